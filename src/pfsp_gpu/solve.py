@@ -8,8 +8,9 @@ from pfsp_gpu.methods import find_method
 from pfsp_gpu.methods.method import Method
 from pfsp_gpu.model.errors import BackendError, InputError
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.model.result import Result, best_of
+from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.model.tally import Tally
 from pfsp_gpu.search.options import Options
 from pfsp_gpu.search.run import Interrupted, OnProgress, Run
 
@@ -28,12 +29,12 @@ def check(shop: Shop, options: Options) -> None:
 def solve_shop(shop: Shop, options: Options, on_progress: OnProgress | None = None) -> Result:
     """The best of `options.restarts` independent runs."""
     check(shop, options)
-    results = []
+    tally = Tally()
     for seed in range(options.seed, options.seed + options.restarts):
-        results.append(_run_once(shop, options, seed, on_progress))
-        if results[-1].stop_reason == "interrupted":
+        tally.add(_run_once(shop, options, seed, on_progress))
+        if tally.interrupted:
             break
-    return best_of(results)
+    return tally.result()
 
 
 def _run_once(shop: Shop, options: Options, seed: int, on_progress: OnProgress | None) -> Result:

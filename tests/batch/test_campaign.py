@@ -4,7 +4,7 @@ import tracemalloc
 import pytest
 
 import pfsp_gpu
-from pfsp_gpu.batch import crew
+from pfsp_gpu.batch import executors
 from pfsp_gpu.batch.local import share_out
 from tests.cli.command import command
 
@@ -12,13 +12,13 @@ SUITE = ("run", "ta001-ta003", "--method", "palmer", "--json")
 
 
 def before_each_run(monkeypatch, act):
-    solve_shop = crew.solve_shop
+    solve_shop = executors.solve_shop
 
     def spy(shop, options, on_progress):
         act(shop.name, options.seed)
         return solve_shop(shop, options, on_progress)
 
-    monkeypatch.setattr(crew, "solve_shop", spy)
+    monkeypatch.setattr(executors, "solve_shop", spy)
 
 
 def seeds(ended):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pfsp_gpu.batch import crew
+from pfsp_gpu.batch import executors
 from pfsp_gpu.batch.journal import Journal, read_records
 from tests.cli.command import ABC, command, findings, finish, started
 
@@ -21,13 +21,13 @@ def journal(tmp_path):
 @pytest.fixture
 def made(monkeypatch):
     """The instance and the seed of every run that is really made."""
-    runs, solve_shop = [], crew.solve_shop
+    runs, solve_shop = [], executors.solve_shop
 
     def spy(shop, options, on_progress):
         runs.append((shop.name, options.seed))
         return solve_shop(shop, options, on_progress)
 
-    monkeypatch.setattr(crew, "solve_shop", spy)
+    monkeypatch.setattr(executors, "solve_shop", spy)
     return runs
 
 

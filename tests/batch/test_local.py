@@ -71,11 +71,11 @@ def test_each_gpu_gets_a_worker_by_default(monkeypatch, pytestconfig):
 
 def test_a_call_that_fails_or_always_kills_costs_no_other_call():
     notices = []
-    with LocalWorkers(share_out(1, cores=1, gpus=0), print, notices.append) as crew:
+    with LocalWorkers(share_out(1, cores=1, gpus=0), print, notices.append) as executor:
         with pytest.raises(WorkerLost, match="exited with 3"):
-            crew.submit(os._exit, 3).result()
+            executor.submit(os._exit, 3).result()
         with pytest.raises(ValueError, match="invalid literal"):
-            crew.submit(int, "x").result()
-        assert crew.submit(print, "chatter", flush=True).result() is None
-        assert crew.submit(os.getppid).result() == os.getpid()
+            executor.submit(int, "x").result()
+        assert executor.submit(print, "chatter", flush=True).result() is None
+        assert executor.submit(os.getppid).result() == os.getpid()
     assert len(notices) == ATTEMPTS - 1

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import pfsp_gpu
-from pfsp_gpu.batch import crew
+from pfsp_gpu.batch import executors
 from pfsp_gpu.cli import files
 from tests.cli.command import ABC, command, findings
 
@@ -105,7 +105,7 @@ def test_a_target_and_a_start_reach_the_search():
     ],
 )
 def test_bad_input_is_refused_before_any_search(arguments, message, monkeypatch):
-    monkeypatch.setattr(crew, "solve_shop", lambda *_: pytest.fail("A search began."))
+    monkeypatch.setattr(executors, "solve_shop", lambda *_: pytest.fail("A search began."))
     Path("order.csv").write_text("C,A,B")
     status, out, err = command("run", *arguments.split())
     assert (status, out) == (2, "")
@@ -154,6 +154,6 @@ def test_a_backend_that_cannot_run_ends_the_command_with_its_line(monkeypatch):
     def refuse(*_):
         raise pfsp_gpu.BackendError("There is no driver. Install one.")
 
-    monkeypatch.setattr(crew, "solve_shop", refuse)
+    monkeypatch.setattr(executors, "solve_shop", refuse)
     ended = command("run", "ta001-ta003", "--backend", "cuda", "--device", 0, "--json")
     assert ended == (1, "", "Error: There is no driver. Install one.\n")

@@ -1,10 +1,10 @@
 from pfsp_gpu.report.arpd import arpd_table, instance_table, size_table
-from pfsp_gpu.report.campaign import Campaign
+from pfsp_gpu.report.findings import Findings
 from tests.report.samples import record
 
 
 def campaign(*records):
-    return Campaign({"runs.jsonl": records})
+    return Findings({"runs.jsonl": records})
 
 
 def test_each_instance_weighs_the_same_however_many_runs_it_has():
@@ -54,7 +54,7 @@ def test_a_result_below_our_table_is_marked():
 
 def test_a_run_that_is_met_twice_counts_once():
     kept = record("a", [101, 103], fingerprint="1", settings={})
-    (series,) = Campaign({"journal": [kept, kept], "printed": [record("a", [101, 103])]}).series
+    (series,) = Findings({"journal": [kept, kept], "printed": [record("a", [101, 103])]}).series
     assert len(series.runs) == 2
 
 
@@ -93,5 +93,5 @@ def test_methods_that_ran_different_instances_get_a_caution():
 def test_saved_output_is_one_experiment_unless_the_files_repeat_a_seed():
     parts = {"1": [record("a", [101])], "2": [record("b", [102])]}
     rivals = {"short": [record("a", [103])], "long": [record("a", [101])]}
-    assert Campaign(parts).methods == ["auto"]
-    assert Campaign(rivals).methods == ["auto (short)", "auto (long)"]
+    assert Findings(parts).methods == ["auto"]
+    assert Findings(rivals).methods == ["auto (short)", "auto (long)"]

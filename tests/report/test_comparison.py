@@ -2,8 +2,8 @@ from itertools import product
 
 import pytest
 
-from pfsp_gpu.report.campaign import Campaign
 from pfsp_gpu.report.comparison import comparison_table, holm, signed_rank_test
+from pfsp_gpu.report.findings import Findings
 from tests.report.samples import record
 
 
@@ -38,11 +38,11 @@ def test_methods_are_paired_on_the_instances_that_both_ran():
     records = [record(f"i{k}", [102 + k], method="neh") for k in range(9)]
     records += [record(f"i{k}", [102], method="auto") for k in range(8)]
     records += [record("other", [150], method="cds")]
-    assert comparison_table(Campaign({"": records})).rows == [
+    assert comparison_table(Findings({"": records})).rows == [
         ["neh", "auto", "5.500", "2.000", "0", "1", "7", "0.0156", "0.0156", "B"]
     ]
 
 
 def test_a_few_instances_settle_nothing():
     records = [record(name, [v], method=str(v)) for name in "abc" for v in (101, 150)]
-    assert comparison_table(Campaign({"": records})).rows[0][-3:] == ["0.25", "0.25", "unclear"]
+    assert comparison_table(Findings({"": records})).rows[0][-3:] == ["0.25", "0.25", "unclear"]

@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 from pfsp_gpu import InputError, Shop, evaluate
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.report.canvas import chart_style
-from pfsp_gpu.report.labels import Labels, shortened, text_width
+from pfsp_gpu.report.captions import Captions, shortened, text_width
 from pfsp_gpu.report.text import printable
 from tests.report.samples import AWKWARD_NAMES, abc, awkward, past_floats
 
@@ -36,7 +36,7 @@ def boxes(patch):
 def label_boxes(figure):
     """Where each label lies on the page, in points."""
     with chart_style():
-        for labels in figure.findobj(Labels):
+        for labels in figure.findobj(Captions):
             for x, y, text, size, _, angle in labels.labels:
                 x, y = labels.get_transform().transform((x, y)) * 72 / figure.dpi
                 width, height = text_width(text, size), 0.75 * size
@@ -75,7 +75,7 @@ def test_bars_setups_lateness_and_the_critical_path_are_where_the_timetable_has_
     assert list(drawn(figure, "late").get_xdata()) == [5, 8]
     corners = drawn(figure, "critical-path").get_xydata().reshape(-1, 4, 2)[:, 1:3]
     assert np.floor(corners).tolist() == [[[0, 0], [7, 0]], [[7, 2], [9, 2]]]
-    words = {label.text for label in figure.findobj(Labels)[0].labels}
+    words = {label.text for label in figure.findobj(Captions)[0].labels}
     assert {"M1", "M2 #1", "M2 #2", "(late by 1)"} <= words
 
 
@@ -83,7 +83,7 @@ def test_bars_setups_lateness_and_the_critical_path_are_where_the_timetable_has_
 def test_every_job_is_named_and_no_labels_collide(jobs, stages):
     names = [f"Order {job:04}" for job in range(jobs)]
     figure = evaluate(Shop(generate(jobs, stages).times, job_names=names)).gantt()
-    labels = [label for artist in figure.findobj(Labels) for label in artist.labels]
+    labels = [label for artist in figure.findobj(Captions) for label in artist.labels]
     assert set(names) <= {label.text for label in labels}
     extents = np.array([box.extents for box in label_boxes(figure)])
     lower, upper = extents[:, :2], extents[:, 2:]
@@ -95,7 +95,7 @@ def test_every_job_is_named_and_no_labels_collide(jobs, stages):
 
 def test_jobs_that_end_close_together_get_another_strip():
     figure = evaluate(Shop([[9]] * 30 + [[1]] * 170)).gantt()
-    named = {label.text for artist in figure.findobj(Labels) for label in artist.labels}
+    named = {label.text for artist in figure.findobj(Captions) for label in artist.labels}
     assert len(figure.axes) == 4
     assert named >= {str(job) for job in range(1, 201)}
 

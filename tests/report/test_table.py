@@ -4,14 +4,16 @@ from decimal import Decimal
 import pytest
 from markdown_it import MarkdownIt
 
-from pfsp_gpu.report.table import Table, as_csv, as_latex, as_markdown, as_text
+from pfsp_gpu.report.table import TextTable, as_csv, as_latex, as_markdown, as_text
 from pfsp_gpu.report.text import brief, printable
 
-TABLE = Table("Title", ["Name", "RPD"], [["注文", "-0.5"], ["b", "12.0"]], totals=[["All", "5.8"]])
+TABLE = TextTable(
+    "Title", ["Name", "RPD"], [["注文", "-0.5"], ["b", "12.0"]], totals=[["All", "5.8"]]
+)
 
 
 def naming(name):
-    return Table("Title", ["Name", "RPD"], [[name, "-0.5"]])
+    return TextTable("Title", ["Name", "RPD"], [[name, "-0.5"]])
 
 
 def test_text_is_aligned_by_the_cells_of_a_terminal():

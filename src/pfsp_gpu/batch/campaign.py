@@ -6,11 +6,12 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
 from typing import Protocol
 
-from pfsp_gpu.batch.crew import Crew, Outcome, perform
-from pfsp_gpu.batch.experiment import Experiment, Tally
+from pfsp_gpu.batch.executors import Outcome, RunExecutor, perform
+from pfsp_gpu.batch.experiment import Experiment
 from pfsp_gpu.batch.journal import Journal, Key, key_of
 from pfsp_gpu.model.errors import BackendError
 from pfsp_gpu.model.result import Result
+from pfsp_gpu.model.tally import Tally
 
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 1.5  # how long interrupted runs get to hand in their best
@@ -36,13 +37,13 @@ class Campaign:
         for record in journal.finished_runs() if journal else ():
             key = key_of(record["fingerprint"], record["settings"])
             if key in self._distinct and record["runs"][0]["seed"] in self._distinct[key].seeds:
-                self._tallies[key].add(record)
+                self._distinct[key].count(record, self._tallies[key])
         self.total = sum(len(experiment.seeds) for experiment in self._distinct.values())
         self.resumed = sum(len(tally.runs) for tally in self._tallies.values())
         self.missing = self.total - self.resumed
 
     def results(
-        self, crew: Crew, audience: Audience, must_stop: Callable[[], bool]
+        self, executor: RunExecutor, audience: Audience, must_stop: Callable[[], bool]
     ) -> Iterator[Result]:
         """Each experiment's result, in the given sequence, as soon as it is complete.
 
@@ -53,27 +54,29 @@ class Campaign:
         for experiment in self._experiments:
             try:
                 while self._is_open(experiment) and not (breakdown or must_stop()):
-                    self._advance(missing, crew, audience)
+                    self._advance(missing, executor, audience)
             except BackendError as error:
                 breakdown = error
             if breakdown or must_stop():
-                self._wind_down(crew, audience)
+                self._wind_down(executor, audience)
             tally = self._tallies[experiment.key]
             tally.interrupted |= self._is_open(experiment)
             if tally.runs:
-                yield tally.result(experiment.shop)
+                yield experiment.result(tally)
         if breakdown:
             raise breakdown
 
-    def _advance(self, missing: Iterator[Experiment], crew: Crew, audience: Audience) -> None:
-        for run in islice(missing, max(0, crew.capacity() - len(self._under_way))):
-            self._under_way[crew.submit(perform, run)] = run
+    def _advance(
+        self, missing: Iterator[Experiment], executor: RunExecutor, audience: Audience
+    ) -> None:
+        for run in islice(missing, max(0, executor.capacity() - len(self._under_way))):
+            self._under_way[executor.submit(perform, run)] = run
         for future in wait(self._under_way, POLL_SECONDS, FIRST_COMPLETED).done:
             self._collect(future, audience)
 
-    def _wind_down(self, crew: Crew, audience: Audience) -> None:
+    def _wind_down(self, executor: RunExecutor, audience: Audience) -> None:
         if self._under_way:
-            crew.interrupt()
+            executor.interrupt()
             for future in wait(self._under_way, GRACE_SECONDS).done:
                 if not future.cancelled() and not future.exception():
                     self._collect(future, audience)
@@ -103,7 +106,7 @@ class Campaign:
         self._any_succeeded = True
         if self._journal and record["stop_reason"] != "interrupted":
             self._journal.append(record)
-        self._tallies[run.key].add(record, trace)
+        run.count(record, self._tallies[run.key], trace)
         for notice in notices:
             audience.notify(notice)
         audience.run_ended(run, None)

@@ -11,7 +11,7 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from pfsp_gpu.backends.cpu.hardware import usable_cores
-from pfsp_gpu.batch.crew import Crew, Seat
+from pfsp_gpu.batch.executors import RunExecutor, Seat
 from pfsp_gpu.model.errors import BackendError, InputError, quoted
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ CONNECT_SECONDS = 10
 CENSUS_SECONDS = 1.0
 
 
-class Cluster(Crew):
+class Cluster(RunExecutor):
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
             import distributed

@@ -1,19 +1,20 @@
-"""A shop with its options, and the runs that have been made on it."""
+"""A shop with its options, and the records of its runs."""
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from pfsp_gpu.api import with_best_known
 from pfsp_gpu.batch.journal import Key, Record, key_of
 from pfsp_gpu.methods import find_method
 from pfsp_gpu.model.errors import InputError
-from pfsp_gpu.model.exact import Number, to_number
+from pfsp_gpu.model.exact import to_number
 from pfsp_gpu.model.order import as_order
 from pfsp_gpu.model.result import Result, RunSummary, TracePoint, json_number
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.model.tally import Tally
 from pfsp_gpu.search.options import Options
 
 
@@ -65,54 +66,43 @@ class Experiment:
             "indices": result.order,
         }
 
-
-class Tally:
-    """The runs made on one experiment, in any sequence. Only the best one's record is held."""
-
-    def __init__(self) -> None:
-        self.runs: dict[int, RunSummary] = {}
-        self.interrupted = False
-        self._best: Record = {}
-        self._best_rank: tuple[Number, int] | None = None
-        self._trace: tuple[TracePoint, ...] = ()
-        self._bounds: set[tuple[str, str]] = set()
-        self._moves = 0
-
-    def add(self, record: Record, trace: tuple[TracePoint, ...] = ()) -> None:
-        seed, value = record["runs"][0]["seed"], record["value"]
-        if seed in self.runs:
-            return
-        value = Decimal(value) if isinstance(value, str) else value
-        self.runs[seed] = RunSummary(seed, value, record["seconds"])
-        self.interrupted |= record["stop_reason"] == "interrupted"
-        self._moves += record["moves"]
-        self._bounds.add(record["exact_bound"])
-        if self._best_rank is None or (value, seed) < self._best_rank:
-            self._best, self._best_rank, self._trace = record, (value, seed), trace
-
-    def result(self, shop: Shop) -> Result:
-        """The best of the runs, with its value recomputed from its order."""
-        best = self._best
-        what = f"{shop.name}: the stored run with seed {best['runs'][0]['seed']}"
-        runs = tuple(sorted(self.runs.values()))
-        result = Result(
-            shop=shop,
-            order=as_order(shop, best["indices"], what),
-            exact_bound=max(Fraction(int(a, 16), int(b, 16)) for a, b in self._bounds),
-            seconds=sum(run.seconds for run in runs),
-            moves=self._moves,
-            stop_reason="interrupted" if self.interrupted else best["stop_reason"],
-            runs=runs,
-            trace=self._trace,
-            **{
-                name: best[name]
-                for name in ("objective", "method", "backend", "device", "chains", "threads")
-            },
+    def count(self, record: Record, tally: Tally, trace: tuple[TracePoint, ...] = ()) -> None:
+        """Add a run to a tally, from what `record_of` made of it."""
+        value = Decimal(record["value"]) if isinstance(record["value"], str) else record["value"]
+        tally.add_summary(
+            RunSummary(record["runs"][0]["seed"], value, record["seconds"]),
+            value=value,
+            bound=_bound(*record["exact_bound"]),
+            moves=record["moves"],
+            interrupted=record["stop_reason"] == "interrupted",
+            build=partial(self._result_of, record, trace),
         )
-        result = with_best_known(result)
-        if json_number(result.value) != best["value"]:
+
+    def result(self, tally: Tally) -> Result:
+        """The best of the runs, with its value recomputed from its order."""
+        result = with_best_known(replace(tally.result(), shop=self.shop))
+        best = min(result.runs, key=lambda run: run.value)
+        if json_number(result.value) != (claimed := json_number(best.value)):
             raise InputError(
-                f"{what} claims {best['value']}, but its order gives {result.value}. "
+                f"{self._stored(best.seed)} claims {claimed}, but its order gives {result.value}. "
                 "Delete its line from the journal to run it again."
             )
         return result
+
+    def _result_of(self, record: Record, trace: tuple[TracePoint, ...]) -> Result:
+        told = ("objective", "method", "backend", "device", "chains", "threads", "stop_reason")
+        return Result(
+            shop=self.shop,
+            order=as_order(self.shop, record["indices"], self._stored(record["runs"][0]["seed"])),
+            exact_bound=_bound(*record["exact_bound"]),
+            trace=trace,
+            **{name: record[name] for name in told},
+        )
+
+    def _stored(self, seed: int) -> str:
+        return f"{self.shop.name}: the stored run with seed {seed}"
+
+
+@lru_cache  # the runs of one experiment mostly share their bound
+def _bound(numerator: str, denominator: str) -> Fraction:
+    return Fraction(int(numerator, 16), int(denominator, 16))

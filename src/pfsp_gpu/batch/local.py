@@ -17,7 +17,7 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
-from pfsp_gpu.batch.crew import Crew, Watch
+from pfsp_gpu.batch.executors import RunExecutor, Watch
 
 T = TypeVar("T")
 
@@ -41,7 +41,7 @@ def share_out(workers: int, cores: int, gpus: int) -> list[Share]:
     return [Share(threads, k % gpus if gpus > 1 else None) for k in range(workers)]
 
 
-class LocalWorkers(Crew):
+class LocalWorkers(RunExecutor):
     """A process for each share, started when it is first needed and again if it is lost."""
 
     def __init__(self, shares: Sequence[Share], watch: Watch, notify: Callable[[str], None]):

@@ -12,7 +12,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from pfsp_gpu.batch.crew import Seat
+from pfsp_gpu.batch.executors import Seat
 
 
 def serve() -> None:

@@ -10,9 +10,9 @@ from pfsp_gpu.cli.console import show, tell
 from pfsp_gpu.cli.options import OUTPUT, option
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.report.arpd import instance_table, size_table
-from pfsp_gpu.report.campaign import Campaign
 from pfsp_gpu.report.comparison import comparison_table
 from pfsp_gpu.report.files import PAGE_SUFFIXES, check_output
+from pfsp_gpu.report.findings import Findings
 from pfsp_gpu.report.references import choose_references
 from pfsp_gpu.report.table import FORMS
 
@@ -61,13 +61,13 @@ def report(
             raise InputError(f"{name}: {quoted(given)} is not one of {', '.join(allowed)}.")
     if html:
         check_output(html, PAGE_SUFFIXES, [*files, bounds] if bounds else files)
-    campaign = Campaign({str(file): read_records(file, tell) for file in files})
-    if not campaign.series:
+    findings = Findings({str(file): read_records(file, tell) for file in files})
+    if not findings.series:
         raise InputError(f"{', '.join(map(str, files))}: there is no finished run to report.")
-    choose_references(campaign, bounds)
+    choose_references(findings, bounds)
 
     printed = [table] if table else ["instances"] if form == "csv" else list(_TABLES)
-    built = {name: _TABLES[name](campaign) for name in (_TABLES if html else printed)}
+    built = {name: _TABLES[name](findings) for name in (_TABLES if html else printed)}
     tables = {name: content for name, content in built.items() if content.rows}
     if table and table not in tables:
         needs = "two methods on one instance" if table == "methods" else "a reference above 0"
@@ -75,7 +75,7 @@ def report(
     if html:
         from pfsp_gpu.report.page import write_page
 
-        write_page(campaign, tables, html)
+        write_page(findings, tables, html)
         tell(f"Wrote {html}")
     if form == "csv":  # which has no place for notes
         for note in tables[printed[0]].notes:

@@ -10,7 +10,7 @@ from pfsp_gpu.backends import count_gpus
 from pfsp_gpu.backends.cpu.hardware import usable_cores
 from pfsp_gpu.batch.campaign import Campaign
 from pfsp_gpu.batch.cluster import Cluster
-from pfsp_gpu.batch.crew import Crew, Seat, ThisProcess
+from pfsp_gpu.batch.executors import RunExecutor, Seat, ThisProcess
 from pfsp_gpu.batch.experiment import Experiment
 from pfsp_gpu.batch.journal import Journal
 from pfsp_gpu.batch.local import LocalWorkers, share_out
@@ -84,7 +84,7 @@ def run(
     )
     if not find_method(method).anneals and trace:
         raise InputError(f"--trace: the method {method} does not anneal, so it has no trace.")
-    _check_crew(workers, scheduler)
+    _check_workers(workers, scheduler)
     shops = read_shops(inputs, rows, sheet, machines, deteriorating)
     experiments = [_experiment(shop, options, target, start) for shop in shops]
     wanted = {"--schedule": schedule, "--gantt": gantt, "--trace": trace}
@@ -97,10 +97,12 @@ def run(
         if campaign.resumed:
             tell(f"Resuming {out}: {campaign.resumed:,} done, {campaign.missing:,} to do.")
         monitor.count(campaign.resumed, campaign.total)
-        crew = stack.enter_context(_hire(campaign, options, workers, scheduler, monitor, stop))
+        executor = stack.enter_context(
+            _executor(campaign, options, workers, scheduler, monitor, stop)
+        )
         stack.enter_context(signals_ask(stop))
         stack.enter_context(monitor)
-        results = campaign.results(crew, monitor, stop)
+        results = campaign.results(executor, monitor, stop)
         status = Delivery(shops, as_json, outputs).deliver(results)
     if journal and journal.unsaved:
         tell(f"Error: {out} lacks {counted(journal.unsaved, 'run')} that could not be saved.")
@@ -120,21 +122,21 @@ def _experiment(shop: Shop, options: Options, target: str | None, start: str | N
     return Experiment(shop, options, aims_at_best_known=target == "best-known")
 
 
-def _check_crew(workers: int | None, scheduler: str | None) -> None:
+def _check_workers(workers: int | None, scheduler: str | None) -> None:
     if workers is not None and scheduler is not None:
         raise InputError("Give --workers or --scheduler, not both.")
     if workers is not None and not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"--workers: {workers} is not a whole number from 1 to {MAX_WORKERS:,}.")
 
 
-def _hire(
+def _executor(
     campaign: Campaign,
     options: Options,
     workers: int | None,
     scheduler: str | None,
     monitor: Monitor,
     stop: Stop,
-) -> Crew:
+) -> RunExecutor:
     if campaign.missing:
         if scheduler is not None:
             return Cluster(scheduler, monitor.notify)

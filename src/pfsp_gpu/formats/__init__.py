@@ -1,7 +1,7 @@
 """From files, built-in names and DataFrames to shops. `reading` shows the way through.
 
 bytes to a grid      sources, encoding, text, workbook, frame, sheets
-a grid to a layout   layouts: sized for "n m" files, tables/ for the rest; labels knows the words
+a grid to a layout   layouts: benchmark_files, or else tables/; labels knows the words
 a layout to a Shop   build, numerals
 """
 

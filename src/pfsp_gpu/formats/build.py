@@ -10,7 +10,7 @@ import numpy as np
 
 from pfsp_gpu.formats.grid import Cell, Grid
 from pfsp_gpu.formats.known import benchmark_name
-from pfsp_gpu.formats.layout import Layout, Series, Undecided
+from pfsp_gpu.formats.layout import JobCells, Layout, Undecided
 from pfsp_gpu.formats.numerals import (
     MINUTES,
     Value,
@@ -79,7 +79,7 @@ class _UnusableError(Exception):
     """A column's numbers cannot be put on the scale of the times."""
 
 
-def _notation(numbers: list[Series], grid: Grid) -> tuple[str, list[str]]:
+def _notation(numbers: list[JobCells], grid: Grid) -> tuple[str, list[str]]:
     """The decimal mark, and a note if it decides how a cell is read."""
     if grid.separator == "," and all(s.plain and "," not in s.plain for s in numbers):
         return ".", []
@@ -98,7 +98,7 @@ def _notation(numbers: list[Series], grid: Grid) -> tuple[str, list[str]]:
     return mark, []
 
 
-def _times(stages: list[Series], mark: str) -> tuple[list[list[Value]], str, bool]:
+def _times(stages: list[JobCells], mark: str) -> tuple[list[list[Value]], str, bool]:
     """The times by stage, their unit if it is known, and whether they were converted to it."""
     times = _values(stages, mark)
     is_clock = cache(is_duration)
@@ -116,7 +116,7 @@ def _times(stages: list[Series], mark: str) -> tuple[list[list[Value]], str, boo
     return [_scaled(v, unit, "min") for v, unit in zip(times, units, strict=True)], "min", True
 
 
-def _unit(series: Series, is_clock: Callable[[Cell], bool] = is_duration) -> str:
+def _unit(series: JobCells, is_clock: Callable[[Cell], bool] = is_duration) -> str:
     """The unit in the label, or "clock" for durations such as 1:30."""
     if series.plain or (duration := next(filter(is_clock, series.cells), None)) is None:
         return series.unit
@@ -135,7 +135,7 @@ def _scaled(values: list[Any], unit: str, target: str) -> list[Any]:
     return values if factor == 1 else [v and exact_number(v, "") * factor for v in values]
 
 
-def _per_job(key: str, series: Series, mark: str, time_unit: str, work: Value) -> list[Any]:
+def _per_job(key: str, series: JobCells, mark: str, time_unit: str, work: Value) -> list[Any]:
     given = [cell not in ("", "-", "–") for cell in series.cells]
     calendar = _UnusableError("calendar dates need a start and a unit")
     if not any(given):
@@ -157,10 +157,10 @@ def _per_job(key: str, series: Series, mark: str, time_unit: str, work: Value) -
     return _scaled(values, unit, time_unit)
 
 
-def _values(table: list[Series], mark: str) -> list[list[Value]]:
+def _values(table: list[JobCells], mark: str) -> list[list[Value]]:
     number, other_mark = cache(partial(parse, mark=mark)), ".,".replace(mark, "")
 
-    def values(series: Series) -> list[Value]:
+    def values(series: JobCells) -> list[Value]:
         if (text := series.plain) and other_mark not in text:
             return list(map(float if mark in text else int, text.replace(",", ".").split()))
         try:
@@ -171,14 +171,14 @@ def _values(table: list[Series], mark: str) -> list[list[Value]]:
     return list(map(values, table))
 
 
-def _value(series: Series, job: int, mark: str) -> Value:
+def _value(series: JobCells, job: int, mark: str) -> Value:
     try:
         return parse(series.cells[job], mark)
     except InputError as error:
         raise InputError(f"{series.place(job)}: {error}") from None
 
 
-def _job_names(names: Series) -> list[str]:
+def _job_names(names: JobCells) -> list[str]:
     seen: dict[str, int] = {}
     for job, cell in enumerate(names.cells):
         if not (name := str(cell).rstrip(" :") or str(cell)):
@@ -191,7 +191,7 @@ def _job_names(names: Series) -> list[str]:
     return list(seen)
 
 
-def _first(numbers: Iterable[Series], wanted: set[Any]) -> tuple[str, Cell]:
+def _first(numbers: Iterable[JobCells], wanted: set[Any]) -> tuple[str, Cell]:
     """The place and content of the first cell that is one of those wanted."""
     return next(
         (series.place(job), cell)

@@ -15,7 +15,7 @@ ROW_FOR_EACH = {"jobs": "a row for each job", "machines": "a row for each machin
 
 
 @dataclass(frozen=True)
-class Series:
+class JobCells:
     """A cell for each job."""
 
     cells: list[Cell]
@@ -34,11 +34,11 @@ class Layout:
     """One reading of one shop."""
 
     form: str  # in words, such as "a row for each job"
-    stages: list[Series]
-    names: Series | None = None
-    per_job: dict[str, Series] = field(default_factory=dict)  # by a key in PER_JOB
+    stages: list[JobCells]
+    names: JobCells | None = None
+    per_job: dict[str, JobCells] = field(default_factory=dict)  # by a key in PER_JOB
     machines: list[int] | None = None
-    setups: list[list[Series]] | None = None  # [stage][previous job]
+    setups: list[list[JobCells]] | None = None  # [stage][previous job]
     title: str = ""
     notes: tuple[str, ...] = ()
 

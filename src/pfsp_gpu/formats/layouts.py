@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from pfsp_gpu.formats.benchmark_files import benchmark_layouts
 from pfsp_gpu.formats.grid import Grid, NoShopError
 from pfsp_gpu.formats.labels import stated_sizes, understand
 from pfsp_gpu.formats.layout import Layout, Rows, Undecided
 from pfsp_gpu.formats.numerals import whole
 from pfsp_gpu.formats.sheets import times_among
-from pfsp_gpu.formats.sized import sized_layouts
 from pfsp_gpu.formats.tables.long_form import long_layout
 from pfsp_gpu.formats.tables.names import name_column
 from pfsp_gpu.formats.tables.orientation import orientation
@@ -20,8 +20,8 @@ from pfsp_gpu.model.errors import InputError, counted
 def find_layouts(grid: Grid, rows: Rows | None) -> list[Layout | Undecided]:
     if not grid.rows:
         raise InputError("row 1, column 1: it is empty.")
-    if sized := sized_layouts(grid, rows):
-        return sized
+    if benchmarks := benchmark_layouts(grid, rows):
+        return benchmarks
     tables = find_tables(grid)
     chosen = times_among(tables)
     others = [table for table in tables if not any(table is other for other in chosen)]

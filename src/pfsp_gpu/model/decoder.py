@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.model.ticks import Stage, Ticks
+from pfsp_gpu.model.ticks import Stage, TickShop
 
 
 class Decoding(NamedTuple):
@@ -40,7 +40,7 @@ def decodings(shop: Shop, objective: Objective) -> tuple[Decoding, ...]:
     return tuple(Decoding(fifo, mirrored) for mirrored in directions for fifo in (False, True))
 
 
-def decode(ticks: Ticks, order: Sequence[int], decoding: Decoding) -> Iterator[StagePlan]:
+def decode(ticks: TickShop, order: Sequence[int], decoding: Decoding) -> Iterator[StagePlan]:
     """Each stage's plan in turn. A mirrored decoding gives those of the mirrored shop."""
     sequence = np.array(order, dtype=np.intp)
     if decoding.mirrored:
@@ -59,7 +59,7 @@ def decode(ticks: Ticks, order: Sequence[int], decoding: Decoding) -> Iterator[S
             sequence = sequence[np.argsort(arrivals[sequence], kind="stable")]
 
 
-def unmirror(ticks: Ticks, plans: Sequence[StagePlan]) -> Iterator[StagePlan]:
+def unmirror(ticks: TickShop, plans: Sequence[StagePlan]) -> Iterator[StagePlan]:
     """Mirrored plans in real time: each machine's jobs in reverse, as early as they can run."""
     arrivals, early_setups = ticks.release, ticks.setups_before_arrival
     for stage, plan in zip(ticks.stages, reversed(plans), strict=True):

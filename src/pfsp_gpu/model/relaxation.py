@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.model.ticks import Stage, Ticks
+from pfsp_gpu.model.ticks import Stage, TickShop
 
 
 class Relaxation(NamedTuple):
@@ -66,7 +66,7 @@ class Relaxation(NamedTuple):
         return int(-(-total // count))
 
 
-def relax(ticks: Ticks) -> tuple[list[Relaxation], NDArray[Any]]:
+def relax(ticks: TickShop) -> tuple[list[Relaxation], NDArray[Any]]:
     """Each stage's relaxation, and the earliest that each job can end."""
     ready, passed = ticks.release, np.zeros_like(ticks.release)
     found = []

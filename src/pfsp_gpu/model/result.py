@@ -1,7 +1,6 @@
 """What a search reports, while it runs and when it has ended."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -143,20 +142,6 @@ class Result:
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"lower bound {self.lower_bound}"
         return f"<Result for {self.shop.name!r}: {self.objective} {self.value}, {proof}>"
-
-
-def best_of(results: Sequence[Result]) -> Result:
-    """Several runs on one shop, in seed order, as one result. The earliest wins a tie."""
-    best = min(results, key=lambda result: result.exact.value)
-    interrupted = any(result.stop_reason == "interrupted" for result in results)
-    return replace(
-        best,
-        exact_bound=max(result.exact_bound for result in results),
-        seconds=sum(result.seconds for result in results),
-        moves=sum(result.moves for result in results),
-        stop_reason="interrupted" if interrupted else best.stop_reason,
-        runs=tuple(run for result in results for run in result.runs),
-    )
 
 
 def json_number(value: Number) -> int | float | str:

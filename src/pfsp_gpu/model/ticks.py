@@ -26,7 +26,7 @@ class Stage:
 
 
 @dataclass(frozen=True, eq=False)
-class Ticks:
+class TickShop:
     """The arrays hold int64 if a sum over all jobs' ends fits, and Python integers if not."""
 
     per_unit: int
@@ -34,7 +34,7 @@ class Ticks:
     stages: tuple[Stage, ...]
     setups_before_arrival: bool
 
-    def mirrored(self) -> "Ticks":
+    def mirrored(self) -> "TickShop":
         """The same shop with time running backwards."""
         stages = (
             replace(stage, setups=None if stage.setups is None else stage.setups.T)
@@ -43,16 +43,16 @@ class Ticks:
         return replace(self, stages=tuple(stages))
 
 
-_known: WeakKeyDictionary[Shop, Ticks] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Shop, TickShop] = WeakKeyDictionary()
 
 
-def ticks_of(shop: Shop) -> Ticks:
+def ticks_of(shop: Shop) -> TickShop:
     if shop not in _known:
         _known[shop] = _convert(shop)
     return _known[shop]
 
 
-def _convert(shop: Shop) -> Ticks:
+def _convert(shop: Shop) -> TickShop:
     exact = shop.exact
     tables = [t for t in (exact.times, exact.release, *exact.first_setups, *exact.setups) if t]
     per_unit = math.lcm(*(table.per_unit for table in tables)) * _division(exact.speeds)
@@ -89,7 +89,7 @@ def _convert(shop: Shop) -> Ticks:
                 interchangeable=not (speeds or first_setups or setups),
             )
         )
-    return Ticks(per_unit, scaled(exact.release), tuple(stages), shop.setups_before_arrival)
+    return TickShop(per_unit, scaled(exact.release), tuple(stages), shop.setups_before_arrival)
 
 
 def _division(tables: tuple[Exact | None, ...]) -> int:

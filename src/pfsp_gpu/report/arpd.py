@@ -5,22 +5,22 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from pfsp_gpu.model.errors import counted
-from pfsp_gpu.report.campaign import Campaign, Record, Series, Spread
-from pfsp_gpu.report.table import Table
+from pfsp_gpu.report.findings import Findings, Record, Series, Spread
+from pfsp_gpu.report.table import TextTable
 from pfsp_gpu.report.text import number
 
 
-def arpd_table(records: Iterable[Record]) -> Table | None:
+def arpd_table(records: Iterable[Record]) -> TextTable | None:
     """The ARPD by size class, if any of the records has a best-known value."""
-    campaign = Campaign({"": records})
-    return size_table(campaign) if campaign.rated else None
+    findings = Findings({"": records})
+    return size_table(findings) if findings.rated else None
 
 
-def instance_table(campaign: Campaign) -> Table:
+def instance_table(findings: Findings) -> TextTable:
     header = ["Instance", "Size", "Method", "Reference", "Best value", "Best RPD", "Mean RPD"]
     header += ["Worst RPD", "Runs", "Seconds", "Note"]
     rows = []
-    for series in campaign.series:
+    for series in findings.series:
         instance = series.instance
         labels = [instance.name, size_name(instance.size), series.method]
         values = [
@@ -31,14 +31,14 @@ def instance_table(campaign: Campaign) -> Table:
         rows.append(
             [*labels, *values, *spread, str(len(series.runs)), f"{series.seconds:.2f}", note]
         )
-    table = Table("RPD by instance (%)", header, rows, labels=3, notes=_notes(campaign))
-    return table.without("Method") if len(campaign.methods) == 1 else table
+    table = TextTable("RPD by instance (%)", header, rows, labels=3, notes=_notes(findings))
+    return table.without("Method") if len(findings.methods) == 1 else table
 
 
-def size_table(campaign: Campaign) -> Table:
+def size_table(findings: Findings) -> TextTable:
     """Every instance weighs the same, however many runs it has had."""
     header = ["Size", "Method", "Instances", "Best", "Mean", "Worst", "Proved", "Runs", "Seconds"]
-    classes = size_classes(campaign)
+    classes = size_classes(findings)
     rows = [
         [size_name(size), method, *_summary(group)]
         for size, by_method in classes.items()
@@ -46,28 +46,28 @@ def size_table(campaign: Campaign) -> Table:
     ]
     totals = [
         ["All", method, *_summary(group)]
-        for method in campaign.methods
-        if len(classes) > 1 and (group := [s for s in campaign.rated if s.method == method])
+        for method in findings.methods
+        if len(classes) > 1 and (group := [s for s in findings.rated if s.method == method])
     ]
-    notes = _notes(campaign)
-    ran = Counter(series.instance for series in campaign.rated)
-    if min(ran.values(), default=0) < len(campaign.methods) > 1:
+    notes = _notes(findings)
+    ran = Counter(series.instance for series in findings.rated)
+    if min(ran.values(), default=0) < len(findings.methods) > 1:
         notes.append("Not every method ran every instance, so their averages may not compare.")
-    if unrated := sum(not instance.reference for instance in campaign.instances):
+    if unrated := sum(not instance.reference for instance in findings.instances):
         notes.append(f"Left out: {counted(unrated, 'instance')} with no reference value above 0.")
-    if campaign.interrupted:
-        notes.append(f"Left out: {counted(campaign.interrupted, 'interrupted result')}.")
-    table = Table("ARPD by size class (%)", header, rows, labels=2, totals=totals, notes=notes)
-    return table.without("Method") if len(campaign.methods) == 1 else table
+    if findings.interrupted:
+        notes.append(f"Left out: {counted(findings.interrupted, 'interrupted result')}.")
+    table = TextTable("ARPD by size class (%)", header, rows, labels=2, totals=totals, notes=notes)
+    return table.without("Method") if len(findings.methods) == 1 else table
 
 
-def size_classes(campaign: Campaign) -> dict[tuple[int, int], dict[str, list[Series]]]:
+def size_classes(findings: Findings) -> dict[tuple[int, int], dict[str, list[Series]]]:
     """The rated series, by size and then by method."""
     groups = defaultdict(list)
-    for series in campaign.rated:
+    for series in findings.rated:
         groups[series.instance.size, series.method].append(series)
     return {
-        size: {m: groups[size, m] for m in campaign.methods if (size, m) in groups}
+        size: {m: groups[size, m] for m in findings.methods if (size, m) in groups}
         for size in sorted({size for size, _ in groups})
     }
 
@@ -94,9 +94,9 @@ def _summary(group: Sequence[Series]) -> list[str]:
     ]
 
 
-def _notes(campaign: Campaign) -> list[str]:
-    names = dict.fromkeys(series.instance.name for series in campaign.series if series.below_table)
-    notes = [campaign.basis] if campaign.basis else []
+def _notes(findings: Findings) -> list[str]:
+    names = dict.fromkeys(series.instance.name for series in findings.series if series.below_table)
+    notes = [findings.basis] if findings.basis else []
     if names:
         listed = ", ".join(names)
         notes.append(f"Below our table of best-known values: {listed}. Newer records may exist.")

@@ -10,9 +10,9 @@ from matplotlib.ticker import NullFormatter
 from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.report.arpd import arpd, size_classes, size_name
-from pfsp_gpu.report.campaign import Campaign
 from pfsp_gpu.report.canvas import FAINT, INK, LINES, Chart, chart_style, log10
-from pfsp_gpu.report.labels import shortened
+from pfsp_gpu.report.captions import shortened
+from pfsp_gpu.report.findings import Findings
 from pfsp_gpu.report.text import brief
 
 MAX_METHODS, MAX_CLASSES = 24, 60  # a chart with more could not be read
@@ -54,10 +54,10 @@ def trace_chart(result: Result) -> Figure:
     return figure
 
 
-def size_chart(campaign: Campaign) -> Figure:
+def size_chart(findings: Findings) -> Figure:
     """Each method's mean ARPD in each size class, with a line from its best to its worst."""
-    classes = dict(islice(size_classes(campaign).items(), MAX_CLASSES))
-    methods = campaign.methods[:MAX_METHODS]
+    classes = dict(islice(size_classes(findings).items(), MAX_CLASSES))
+    methods = findings.methods[:MAX_METHODS]
     with chart_style(methods):
         figure, axes = _rpd_axes("ARPD (%)")
         width = 0.8 / len(methods)
@@ -80,9 +80,9 @@ def size_chart(campaign: Campaign) -> Figure:
     return figure
 
 
-def profile_chart(campaign: Campaign) -> Figure:
+def profile_chart(findings: Findings) -> Figure:
     """For each method, the share of its instances that it solves to within any deviation."""
-    methods, rated = campaign.methods[:MAX_METHODS], campaign.rated
+    methods, rated = findings.methods[:MAX_METHODS], findings.rated
     with chart_style(methods):
         figure, axes = _rpd_axes("instances within it (%)")
         for index, method in enumerate(methods):

@@ -7,8 +7,8 @@ from statistics import fmean
 import numpy as np
 
 from pfsp_gpu.report.arpd import percent
-from pfsp_gpu.report.campaign import Campaign, Instance
-from pfsp_gpu.report.table import Table
+from pfsp_gpu.report.findings import Findings, Instance
+from pfsp_gpu.report.table import TextTable
 
 LEVEL = 0.05
 _PLACES = 9  # beyond these, differences are rounding errors and would break ties
@@ -20,10 +20,10 @@ _NOTES = (
 )
 
 
-def comparison_table(campaign: Campaign) -> Table:
+def comparison_table(findings: Findings) -> TextTable:
     """A row for each pair of methods that have an instance in common."""
-    means: dict[str, dict[Instance, float]] = {method: {} for method in campaign.methods}
-    for series in campaign.rated:
+    means: dict[str, dict[Instance, float]] = {method: {} for method in findings.methods}
+    for series in findings.rated:
         means[series.method][series.instance] = series.rpd.mean
     rows, tests = [], []
     for (name_a, of_a), (name_b, of_b) in combinations(means.items(), 2):
@@ -39,7 +39,7 @@ def comparison_table(campaign: Campaign) -> Table:
         better = ("A" if a_is_lower else "B") if adjusted < LEVEL else "unclear"
         row += [f"{p:.3g}", f"{adjusted:.3g}", better]
     header = ["A", "B", "ARPD A", "ARPD B", "A wins", "Ties", "B wins", "p", "Holm p", "Better"]
-    return Table("Methods compared", header, rows, labels=2, notes=_NOTES)
+    return TextTable("Methods compared", header, rows, labels=2, notes=_NOTES)
 
 
 def signed_rank_test(differences: Sequence[float]) -> tuple[float, bool]:

@@ -21,10 +21,10 @@ from numpy.typing import NDArray
 from pfsp_gpu.model.errors import counted
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.report.canvas import ALERT, FAINT, GRID, INK, Chart, chart_style, save
+from pfsp_gpu.report.captions import Captions, shortened, text_width
 from pfsp_gpu.report.files import CHART_SUFFIXES, check_output
 from pfsp_gpu.report.gantt_bars import BAR, Bars
 from pfsp_gpu.report.gantt_names import Key, NameLane
-from pfsp_gpu.report.labels import Labels, shortened, text_width
 from pfsp_gpu.report.text import brief
 
 A4, A3 = 842, 1191  # the long sides
@@ -80,7 +80,7 @@ def _draw(result: Result, bars: Bars) -> Figure:
             ylim=(rows - 0.5, -0.5),
         )
         axes.set_axis_off()
-        labels = Labels(axes)
+        labels = Captions(axes)
         for row in labelled:
             name, y = bars.machines[row], (row + 0.5) * height / rows - height
             labels.add(-6 - text_width(name, font_size), y, name, font_size)
@@ -104,7 +104,7 @@ def _count_strips(bars: Bars) -> int:
     return least
 
 
-def _draw_time_axis(axes: Axes, labels: Labels, bars: Bars, width: float, height: float) -> None:
+def _draw_time_axis(axes: Axes, labels: Captions, bars: Bars, width: float, height: float) -> None:
     begin, end = axes.get_xlim()
     locator = MaxNLocator(14, steps=[1, 2, 5, 10], integer=bars.logarithmic)
     ticks = [x for x in locator.tick_values(begin, end) if begin <= x <= end]

@@ -11,7 +11,7 @@ from pfsp_gpu.model.evaluate import Operation
 from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.report.canvas import FILLS, log10
-from pfsp_gpu.report.labels import shortened
+from pfsp_gpu.report.captions import shortened
 from pfsp_gpu.report.plan import critical_path, job_plans, machine_queues, origin
 from pfsp_gpu.report.text import brief
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from rich.cells import cell_len
 
 from pfsp_gpu.report.canvas import ALERT, FAINT, INK
+from pfsp_gpu.report.captions import Captions, shortened, text_width
 from pfsp_gpu.report.gantt_bars import BAR, Bars
-from pfsp_gpu.report.labels import Labels, shortened, text_width
 from pfsp_gpu.report.text import brief
 
 MAX_TAG = 4  # names up to this long stand on the bars by themselves; longer ones get a number
@@ -39,7 +39,7 @@ class Key:
         self._columns = max(int(width // self._column), 1)
         self.height = self.TOP + (math.ceil(len(self._tags) / self._columns) - 0.5) * self.LINE
 
-    def draw(self, labels: Labels, width: float, height: float) -> None:
+    def draw(self, labels: Captions, width: float, height: float) -> None:
         self._label_bars(labels, width, height)
         left, swatches = width - self._width, []
         labels.add(left, self.TOP - self.LINE, "Order", 9, FAINT)
@@ -53,7 +53,7 @@ class Key:
                 labels.add(right + 5, y, entry, self.SIZE, ALERT if self._bars.late[job] else INK)
         labels.add_shapes(PolyCollection(swatches, facecolors=self._bars.job_colours))
 
-    def _label_bars(self, labels: Labels, width: float, height: float) -> None:
+    def _label_bars(self, labels: Captions, width: float, height: float) -> None:
         bars = self._bars
         scale, row_height = width / bars.length, height / len(bars.machines)
         room = (bars.end - bars.start) * scale
@@ -93,7 +93,7 @@ class NameLane:
         longest = sorted(self._names, key=cell_len)[-20:]
         self.height = self.LEADER + max(text_width(name, self.SIZE) for name in longest) + 14
 
-    def draw(self, labels: Labels, width: float, height: float) -> None:
+    def draw(self, labels: Captions, width: float, height: float) -> None:
         bars, (begin, end) = self._bars, labels.axes.get_xlim()
         middles = bars.middle[bars.last]
         jobs = np.argsort(middles, kind="stable")

@@ -11,16 +11,16 @@ from matplotlib.figure import Figure
 
 from pfsp_gpu.model.errors import counted
 from pfsp_gpu.report.arpd import size_name
-from pfsp_gpu.report.campaign import Campaign
 from pfsp_gpu.report.canvas import render
 from pfsp_gpu.report.charts import profile_chart, size_chart
 from pfsp_gpu.report.files import written_whole
-from pfsp_gpu.report.table import Table
+from pfsp_gpu.report.findings import Findings
+from pfsp_gpu.report.table import TextTable
 from pfsp_gpu.report.text import number, printable
 from pfsp_gpu.version import __version__
 
 
-def write_page(campaign: Campaign, tables: Mapping[str, Table], path: Path) -> None:
+def write_page(findings: Findings, tables: Mapping[str, TextTable], path: Path) -> None:
     environment = Environment(
         autoescape=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(value),
@@ -31,10 +31,10 @@ def write_page(campaign: Campaign, tables: Mapping[str, Table], path: Path) -> N
     environment.filters |= {"counted": counted, "number": number, "size": size_name}
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     page = environment.from_string(template).render(
-        campaign=campaign,
-        runs=sum(len(series.runs) for series in campaign.series),
+        findings=findings,
+        runs=sum(len(series.runs) for series in findings.series),
         tables=tables,
-        charts=campaign.rated and [_svg(draw(campaign)) for draw in (size_chart, profile_chart)],
+        charts=findings.rated and [_svg(draw(findings)) for draw in (size_chart, profile_chart)],
         version=__version__,
     )
     with written_whole(path) as file:

@@ -12,41 +12,41 @@ from pfsp_gpu.formats.text import text_grid
 from pfsp_gpu.formats.workbook import is_workbook, sheet_grids
 from pfsp_gpu.model.errors import InputError, counted, quoted
 from pfsp_gpu.model.exact import Number, to_number
-from pfsp_gpu.report.campaign import Campaign
+from pfsp_gpu.report.findings import Findings
 
 _VALUE_LABELS = ("best known", "upper bound", "ub", "bound", "best", "value")  # the first one wins
 
 
-def choose_references(campaign: Campaign, bounds: Path | None) -> None:
+def choose_references(findings: Findings, bounds: Path | None) -> None:
     """The user's bounds, or else the best-known values. With neither, the best values found."""
     if bounds is not None:
         try:
-            _apply_bounds(campaign, bounds)
+            _apply_bounds(findings, bounds)
         except InputError as error:
             raise InputError(f"{bounds}: {error}") from None
-    elif all(instance.best_known is None for instance in campaign.instances):
-        for instance, series in campaign.winners().items():
+    elif all(instance.best_known is None for instance in findings.instances):
+        for instance, series in findings.winners().items():
             instance.reference = series.best
-        campaign.basis = "No instance has a best-known value, so each reference is its best run."
+        findings.basis = "No instance has a best-known value, so each reference is its best run."
 
 
-def _apply_bounds(campaign: Campaign, path: Path) -> None:
-    if len({instance.objective for instance in campaign.instances}) > 1:
+def _apply_bounds(findings: Findings, path: Path) -> None:
+    if len({instance.objective for instance in findings.instances}) > 1:
         raise InputError("bounds are for one objective, and these runs have several.")
     data = read_bytes(path)
     grids = sheet_grids(data, None) if is_workbook(data) else [text_grid(decode(data)[0])]
-    names = {_key(instance.name) for instance in campaign.instances}
+    names = {_key(instance.name) for instance in findings.instances}
     bounds = {name: value for grid in grids for name, value in _bounds_in(grid, names).items()}
     if not bounds:
-        example = quoted(campaign.instances[0].name)
+        example = quoted(findings.instances[0].name)
         raise InputError(f"no row starts with an instance's name, such as {example}, and a value.")
     lacking = 0
-    for instance in campaign.instances:
+    for instance in findings.instances:
         lacking += _key(instance.name) not in bounds and instance.best_known is not None
         instance.reference = bounds.get(_key(instance.name), instance.best_known)
-    campaign.basis = f"The references are the bounds in {path.name}."
+    findings.basis = f"The references are the bounds in {path.name}."
     if lacking:
-        campaign.basis += f" It lacks {counted(lacking, 'instance')}, for which our table is used."
+        findings.basis += f" It lacks {counted(lacking, 'instance')}, for which our table is used."
 
 
 def _bounds_in(grid: Grid, names: Collection[str]) -> dict[str, Number]:

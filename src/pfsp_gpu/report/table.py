@@ -26,7 +26,7 @@ _LATEX = str.maketrans(
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """The first `labels` columns hold names, and the others numbers."""
 
     title: str
@@ -36,16 +36,16 @@ class Table:
     totals: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
 
-    def without(self, label: str) -> "Table":
+    def without(self, label: str) -> "TextTable":
         column = self.header.index(label)
         (header,), rows, totals = (
             [[*row[:column], *row[column + 1 :]] for row in part]
             for part in ([self.header], self.rows, self.totals)
         )
-        return Table(self.title, header, rows, self.labels - 1, totals, self.notes)
+        return TextTable(self.title, header, rows, self.labels - 1, totals, self.notes)
 
 
-def as_text(table: Table) -> str:
+def as_text(table: TextTable) -> str:
     """Aligned for a terminal. However narrow that is, no figure is cut short."""
     header, *lines = ("  ".join(row).rstrip() for row in _padded(table, printable))
     rule = "-" * max(map(cell_len, [header, *lines]))
@@ -54,14 +54,14 @@ def as_text(table: Table) -> str:
     return "\n".join([printable(table.title), header, rule, *lines, *map(printable, table.notes)])
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: TextTable) -> str:
     """Sizes are written 50x20: redirected output has no byte-order mark to tell Excel of UTF-8."""
     rows = [table.header, *table.rows, *table.totals]
     plain = ([_SIZE.sub(r"\1x\2", cell) for cell in row] for row in rows)
     return csv_text(plain, line_end="\n").removesuffix("\n")
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: TextTable) -> str:
     def escape(text: str) -> str:
         return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", printable(text))
 
@@ -74,7 +74,7 @@ def as_markdown(table: Table) -> str:
     return "\n\n".join([f"### {escape(table.title)}", grid, *map(escape, table.notes)])
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: TextTable) -> str:
     """For the packages booktabs and longtable: 120 instances do not fit on a page."""
 
     def escape(text: str) -> str:
@@ -100,7 +100,7 @@ def as_latex(table: Table) -> str:
 FORMS = {"text": as_text, "csv": as_csv, "markdown": as_markdown, "latex": as_latex}
 
 
-def _padded(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
+def _padded(table: TextTable, escape: Callable[[str], str]) -> list[list[str]]:
     """The header, the rows and the totals, with the cells of each column equally wide."""
     rows = [list(map(escape, row)) for row in (table.header, *table.rows, *table.totals)]
     for column in range(len(table.header)):

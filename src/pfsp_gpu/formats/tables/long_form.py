@@ -5,7 +5,7 @@ from itertools import combinations, groupby
 
 from pfsp_gpu.formats.grid import Cell, NoShopError
 from pfsp_gpu.formats.labels import understand
-from pfsp_gpu.formats.layout import Layout, Rows, Series, Undecided
+from pfsp_gpu.formats.layout import JobCells, Layout, Rows, Undecided
 from pfsp_gpu.formats.numerals import is_number, whole
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.formats.tables.doubts import check_no_setups
@@ -183,7 +183,7 @@ def _step_number(cell: Cell) -> int | None:
     return whole(cell) if is_number(cell) else None if label.role == "work" else label.number
 
 
-def _once_per_job(table: Table, column: int, operations: Operations) -> Series:
+def _once_per_job(table: Table, column: int, operations: Operations) -> JobCells:
     cells, picked = table.columns[column], []
     for name, rows in operations.items():
         given = [row for row in rows.values() if cells[row] != ""] or list(rows.values())

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 from pfsp_gpu.formats.grid import Cell, Grid, are_plain
 from pfsp_gpu.formats.labels import Label, understand_header
-from pfsp_gpu.formats.layout import Series
+from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.numerals import is_number
 
 
@@ -57,12 +57,12 @@ class Table:
         number = self.row_ids[row] + self.flipped
         return f"{'column' if self.flipped else 'row'} {label or number}"
 
-    def series(self, column: int, rows: Sequence[int] | None = None) -> Series:
+    def series(self, column: int, rows: Sequence[int] | None = None) -> JobCells:
         """A column, or some rows of it."""
         picked = range(self.height) if rows is None else rows
         cells, label = self.columns[column], self.header[column]
         known_as = f" ({label[:40]!r})" if label else ""
-        return Series(
+        return JobCells(
             cells if rows is None else [cells[row] for row in rows],
             lambda k: self.place(picked[k], column) + known_as,
             label.rstrip(" :"),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pfsp_gpu.formats.grid import NoShopError
 from pfsp_gpu.formats.labels import same_series, understand
-from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, Layout, Series
+from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, JobCells, Layout
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.formats.tables.doubts import check_jobs, check_stages
 from pfsp_gpu.formats.tables.names import are_order_numbers
@@ -173,7 +173,7 @@ def _route_columns(table: Table, names: int | None) -> list[int]:
     return found
 
 
-def _stage_series(table: Table, columns: list[int], repeats_allowed: bool) -> list[Series]:
+def _stage_series(table: Table, columns: list[int], repeats_allowed: bool) -> list[JobCells]:
     if repeats_allowed and len({table.header[k] for k in columns}) == 1:
         return [replace(table.series(k), label="") for k in columns]
     seen: set[str] = set()

@@ -18,7 +18,7 @@ from pfsp_gpu.report.text import printable
 _BASELINE = 0.35  # how far below the middle of a line it lies, as a share of the font's size
 
 
-class Label(NamedTuple):
+class Caption(NamedTuple):
     x: float
     y: float
     text: str
@@ -27,7 +27,7 @@ class Label(NamedTuple):
     angle: float
 
 
-class Labels(Artist):
+class Captions(Artist):
     """Lines of text, placed rightward and downward from the lower left corner of some axes.
 
     They go straight to the renderer: Matplotlib's own `Text` takes four times as long.
@@ -38,7 +38,7 @@ class Labels(Artist):
 
     def __init__(self, axes: Axes) -> None:
         super().__init__()
-        self.labels: list[Label] = []
+        self.labels: list[Caption] = []
         self._font = FontProperties()
         points = Affine2D().scale(1 / 72, -1 / 72) + axes.figure.dpi_scale_trans
         corner = ScaledTranslation(0, 0, axes.transAxes)  # type: ignore[arg-type]
@@ -52,11 +52,11 @@ class Labels(Artist):
 
     def add(self, x: float, y: float, text: str, size: float, colour: str = INK) -> None:
         """Text that starts at x, with its middle at the height y."""
-        self.labels.append(Label(x, y + _BASELINE * size, text, size, colour, 0))
+        self.labels.append(Caption(x, y + _BASELINE * size, text, size, colour, 0))
 
     def add_upright(self, x: float, y: float, text: str, size: float, colour: str = INK) -> None:
         """Text that is read upward from y, with its middle at x."""
-        self.labels.append(Label(x + _BASELINE * size, y, text, size, colour, 90))
+        self.labels.append(Caption(x + _BASELINE * size, y, text, size, colour, 90))
 
     def get_window_extent(self, renderer: RendererBase | None = None) -> Bbox:
         """The whole page, so that saving with a tight box cuts nothing off."""

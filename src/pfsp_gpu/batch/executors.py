@@ -43,7 +43,7 @@ class Seat:
 
 
 def perform(experiment: Experiment) -> Outcome:
-    """Make one run, in the seat that a crew has given it."""
+    """Make one run, in the seat that an executor has given it."""
     seat, options, notices = _seat.get(), experiment.options, []
 
     def on_progress(progress: Progress) -> bool:
@@ -59,7 +59,7 @@ def perform(experiment: Experiment) -> Outcome:
     return Outcome(experiment.record_of(result), result.trace, notices)
 
 
-class Crew(Executor):
+class RunExecutor(Executor):
     """An executor that makes each call in a `Seat`."""
 
     def capacity(self) -> int:
@@ -70,7 +70,7 @@ class Crew(Executor):
         """Ask the runs under way to end now, with their best so far."""
 
 
-class ThisProcess(Crew):
+class ThisProcess(RunExecutor):
     """Makes each call at once, on the caller's thread."""
 
     def __init__(self, seat: Seat) -> None:

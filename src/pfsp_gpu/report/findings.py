@@ -13,17 +13,12 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from pfsp_gpu.model.exact import Number
+from pfsp_gpu.model.result import RunSummary
 from pfsp_gpu.report.text import WIDE, as_decimal
 
 Record = Mapping[str, Any]
 
 _identity = itemgetter("instance", "jobs", "machines", "best_known", "objective", "method")
-
-
-class Outcome(NamedTuple):
-    seed: int
-    value: Number
-    seconds: float
 
 
 class Spread(NamedTuple):
@@ -51,12 +46,12 @@ class Series:
 
     instance: Instance
     method: str = ""
-    runs: set[Outcome] = field(default_factory=set)
+    runs: set[RunSummary] = field(default_factory=set)
     best: Number = math.inf
     order: Sequence[str] = ()
     optimal: bool = False
 
-    def add(self, runs: Iterable[Outcome], order: Sequence[str], optimal: bool) -> None:
+    def add(self, runs: Iterable[RunSummary], order: Sequence[str], optimal: bool) -> None:
         self.optimal |= optimal
         for run in runs:
             self.runs.add(run)
@@ -74,7 +69,7 @@ class Series:
     @cached_property
     def rpd(self) -> Spread:
         reference = self.instance.reference
-        assert reference, "only the series in Campaign.rated have deviations"
+        assert reference, "only the series in Findings.rated have deviations"
         each = [100 * _ratio(run.value, reference) - 100 for run in self.runs]
         return Spread(min(each), fmean(each), max(each))
 
@@ -87,7 +82,7 @@ class _Variant(NamedTuple):
     file: str | None
 
 
-class Campaign:
+class Findings:
     """A series for each instance and method, by size and then by name."""
 
     def __init__(self, files: Mapping[str, Iterable[Record]]) -> None:
@@ -151,9 +146,9 @@ class Campaign:
         return self._instances[key]
 
 
-def _outcomes(record: Record) -> list[Outcome]:
+def _outcomes(record: Record) -> list[RunSummary]:
     runs = record["runs"] or [{"seed": 0, "value": record["value"], "seconds": record["seconds"]}]
-    return [Outcome(run["seed"], _number(run["value"]), run["seconds"]) for run in runs]
+    return [RunSummary(run["seed"], _number(run["value"]), run["seconds"]) for run in runs]
 
 
 def _number(value: float | str) -> Number:
@@ -187,7 +182,7 @@ def _labels(found: Mapping[_Variant, Mapping[Instance, Series]]) -> dict[_Varian
     of the same instance and seed.
     """
     uses = Counter(pair for variant in found for pair in variant.settings)
-    seen: dict[tuple[str, Instance, int], Outcome] = {}
+    seen: dict[tuple[str, Instance, int], RunSummary] = {}
     clashing = {
         variant.method
         for variant, known in found.items()

@@ -9,7 +9,7 @@ from statistics import mode
 
 from pfsp_gpu.formats.grid import Cell, Grid
 from pfsp_gpu.formats.labels import understand
-from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, Layout, Rows, Series, Undecided
+from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, JobCells, Layout, Rows, Undecided
 from pfsp_gpu.formats.numerals import is_number, whole
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.model.errors import InputError, counted
@@ -28,10 +28,10 @@ class _Line:
     caption: str  # the text between the last such row and this one
 
 
-def sized_layouts(grid: Grid, rows: Rows | None) -> list[Layout | Undecided] | None:
+def benchmark_layouts(grid: Grid, rows: Rows | None) -> list[Layout | Undecided] | None:
     """Each instance in the grid, or None if it does not begin with a size."""
     lines = [] if grid.is_table else list(_lines(grid))
-    reader = _Reader(grid, lines, rows)
+    reader = _LineReader(grid, lines, rows)
     if not reader.begins_with_size():
         return None
     found = []
@@ -67,7 +67,7 @@ def _is_header(cells: list[Cell], grid: Grid) -> bool:
     return grid.separator != " " and len(cells) > 1 and not sizes and "seed" not in str(cells)
 
 
-class _Reader:
+class _LineReader:
     def __init__(self, grid: Grid, lines: list[_Line], rows: Rows | None) -> None:
         self._grid, self._lines, self._rows = grid, lines, rows
         self._next = 0
@@ -277,14 +277,14 @@ class _Reader:
         self._next += height
         return lines
 
-    def _columns(self, lines: list[_Line]) -> list[Series]:
-        def column(k: int, cells: tuple[Cell, ...]) -> Series:
-            return Series(list(cells), lambda job: self._place(lines[job], k))
+    def _columns(self, lines: list[_Line]) -> list[JobCells]:
+        def column(k: int, cells: tuple[Cell, ...]) -> JobCells:
+            return JobCells(list(cells), lambda job: self._place(lines[job], k))
 
         return list(starmap(column, enumerate(zip(*(line.cells for line in lines), strict=True))))
 
-    def _series(self, line: _Line) -> Series:
-        return Series(line.cells, lambda job: self._place(line, job))
+    def _series(self, line: _Line) -> JobCells:
+        return JobCells(line.cells, lambda job: self._place(line, job))
 
     def _place(self, line: _Line, column: int) -> str:
         return self._grid.place(line.number, line.indent + column)
