@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from pfsp_gpu import Shop
-from pfsp_gpu.backends.cpu.hardware import processor_name, usable_cores
+from pfsp_gpu.devices.cpu.hardware import processor_name, usable_cores
 
 PEER_HELP = (
     "a solver to run beside ours. It is called as PEER MODE FILE SECONDS SEED, where FILE holds "

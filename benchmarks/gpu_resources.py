@@ -16,14 +16,15 @@ from common import table
 
 sys.path.append(str(Path(__file__).parents[1]))  # the tests know how to call the compiler
 
-from pfsp_gpu.backends.cuda import heat_bath, metropolis
-from pfsp_gpu.backends.cuda.source import WARP
-from pfsp_gpu.backends.problem import make_problem
+from pfsp_gpu.devices.cuda.source import WARP
+from pfsp_gpu.engines.heat_bath import cuda as heat_bath
+from pfsp_gpu.engines.heat_bath.control import window_for
+from pfsp_gpu.engines.metropolis import cuda as metropolis
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN
-from pfsp_gpu.search.heat_bath import window_for
-from tests.cuda.builds import BUILDS
-from tests.cuda.nvrtc import ARCHITECTURES, compile_for
+from pfsp_gpu.search.flat_shop import flatten
+from tests.devices.cuda.nvrtc import ARCHITECTURES, compile_for
+from tests.engines.builds import BUILDS
 
 SIZES = [(50, 20), (100, 20), (500, 20)]
 HEAT_BATH, METROPOLIS = "heat bath, 16 bits, shared", "Metropolis, 32 bits, line, shared"
@@ -72,7 +73,7 @@ def main():
 
     widths = [(window_for(jobs).width, machines) for jobs, machines in SIZES]
     residency(architectures, HEAT_BATH, [heat_bath.workspace_bytes(*size, 16) for size in widths])
-    problems = [make_problem(generate(*size), MAKESPAN) for size in SIZES]
+    problems = [flatten(generate(*size), MAKESPAN) for size in SIZES]
     residency(architectures, METROPOLIS, [metropolis.workspace_bytes(each) for each in problems])
 
     rows = []

@@ -14,9 +14,9 @@ from time import perf_counter
 from common import PEER_HELP, hardware, peer, table
 
 from pfsp_gpu import Shop, read, solve
+from pfsp_gpu.engines.heat_bath.control import window_for
 from pfsp_gpu.formats.shop_file import dump_shop
 from pfsp_gpu.model.generate import generate
-from pfsp_gpu.search.heat_bath import window_for
 
 
 def insertions_a_second(shop: Shop, threads: int) -> float:

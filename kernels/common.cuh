@@ -27,7 +27,7 @@ __device__ __forceinline__ uint8* workspace(uint8* scratch, int64 bytes) {
   return is_shared ? shared_memory : scratch + blockIdx.x * bytes;
 }
 
-// The counter-based random numbers of backends/cpu/draws.py.
+// The counter-based random numbers of devices/cpu/draws.py.
 __device__ __forceinline__ uint64 draw(uint64 key, uint64 counter) {
   uint64 z = key + (counter + 1) * 0x9E3779B97F4A7C15;
   z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;

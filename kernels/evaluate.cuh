@@ -1,7 +1,7 @@
-// What an order costs, for the `Problem` of backends/problem.py. One lane evaluates one order.
+// What an order costs, for the `FlatShop` of search/flat_shop.py. One lane evaluates one order.
 //
 // The host defines TIME, the type of the problem's arrays; IS_LINE; and that module's constants.
-// Floats are added and multiplied in just the sequence of tests/reference_metropolis.py.
+// Floats are added and multiplied in just the sequence of tests/engines/metropolis/reference.py.
 
 using Time = TIME;
 

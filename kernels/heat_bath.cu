@@ -1,4 +1,4 @@
-// The heat-bath engine of backends/heat_bath.py. A block is one warp, and runs one chain.
+// The heat-bath engine of engines/heat_bath/task.py. A block is one warp, and runs one chain.
 //
 // The host defines CELL, the narrowest unsigned type that holds a makespan; TIME and CHANGE, the
 // unsigned and signed types to compute in; IS_SHARED; and the engine's constants.
@@ -257,10 +257,10 @@ struct Chain {
 extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
     advance(const CELL* __restrict__ job_rows, const int16* __restrict__ noise, Job* orders,
             int64* spans, uint64* sums, int64* priced, int64* records, int64* record_steps,
-            Job* record_orders, uint8* scratch, int64 workspace_bytes, int32 first_chain,
+            Job* record_orders, uint8* scratch, int64 workspace_bytes, int32 first_block,
             int32 jobs, int32 pairs, int32 stride, int32 width, int64 hold, int32 up, int32 down,
             int64 ceiling, int64 to_beat, uint64 seed, int64 first_step, int64 last_step) {
-  const size_t b = first_chain + blockIdx.x, group = b / GROUP;
+  const size_t b = first_block + blockIdx.x, group = b / GROUP;
   const uint64 placing_key = draw(seed, 2 * group), step_key = draw(seed, 2 * group + 1);
   const Heat heat = {noise + b % GROUP, up, down, Time(ceiling)};
   Pair* tables = (Pair*)workspace<IS_SHARED>(scratch, workspace_bytes);

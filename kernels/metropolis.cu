@@ -1,4 +1,4 @@
-// The Metropolis engine of backends/metropolis.py. A block is one warp, and runs one chain.
+// The Metropolis engine of engines/metropolis/task.py. A block is one warp, and runs one chain.
 //
 // In a round, lane k tries the move of the chain's k-th next step as if all before it had been
 // rejected. The first lane that accepts is therefore right, and the work of later ones is dropped.
@@ -61,7 +61,7 @@ extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
             Job* orders, Job* best_orders, double* energy, double* value, double* best,
             double* heat, int64* climbs, int64* turn, int64* idle, int64* next_steps,
             // This launch.
-            uint8* scratch, int64 workspace_bytes, int32 first_chain, const double* temperatures,
+            uint8* scratch, int64 workspace_bytes, int32 first_block, const double* temperatures,
             const uint8* ends, int64 first_step, int64 last_step, int64 cycles) {
   const int64 deadline = clock64() + cycles;
   // clang-format off
@@ -72,7 +72,7 @@ extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
   const Rules rules = {(const Move*)moves, move_count, pairs, patience, bool(relative), threshold,
                        on_accept, on_reject};
   // clang-format on
-  const size_t b = first_chain + blockIdx.x;
+  const size_t b = first_block + blockIdx.x;
   const int lane = threadIdx.x;
   const uint64 key = draw(seed, b / group_size);
   noise += b % group_size;

@@ -1,5 +1,5 @@
-// The moves of backends/metropolis.py. A move maps each new position to an old one, so no lane
-// needs a copy of the order that it tries.
+// The moves of engines/metropolis/task.py. A move maps each new position to an old one, so no
+// lane needs a copy of the order that it tries.
 
 struct Move {
   int32 kind, reach, block;

@@ -2,8 +2,7 @@
 
 from contextlib import suppress
 
-from pfsp_gpu.backends import choose_backend
-from pfsp_gpu.backends.cpu import CpuBackend
+from pfsp_gpu.devices import Cpu
 from pfsp_gpu.methods import find_method
 from pfsp_gpu.methods.method import Method
 from pfsp_gpu.model.errors import BackendError, InputError
@@ -40,7 +39,7 @@ def solve_shop(shop: Shop, options: Options, on_progress: OnProgress | None = No
 def _run_once(shop: Shop, options: Options, seed: int, on_progress: OnProgress | None) -> Result:
     method = find_method(options.method)
     unlimited = method.own_length and not options.has_budget
-    with CpuBackend(options.threads) as cpu:
+    with Cpu(options.threads) as cpu:
         run = Run(
             shop,
             options,
@@ -56,18 +55,15 @@ def _run_once(shop: Shop, options: Options, seed: int, on_progress: OnProgress |
 
 
 def _search(run: Run, method: Method) -> None:
-    """Search on the backend that the user asked for, and lose nothing if a GPU fails."""
-    choice, device = run.options.backend, run.options.device
+    """Search, and lose nothing if a GPU fails in the middle of a piece of work."""
     if method.gpu:
-        run.backend, why_not_gpu = run.prepare(lambda: choose_backend(choice, device, run.cpu))
-        if why_not_gpu:
-            run.notify(why_not_gpu)
+        run.placement.look_for_gpu()
     try:
         method.search(run)
     except BackendError as error:
-        if choice == "auto":
-            run.notify(f"{error} Going on with the CPU.")
-            run.backend, run.steps_done = run.cpu, 0
+        if run.options.backend == "auto":
+            run.placement.give_up_gpu(error)
+            run.steps_done = 0
             method.search(run)
         elif run.steps_done:
             run.notify(f"{error} The best order so far is kept.")

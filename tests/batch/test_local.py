@@ -16,8 +16,8 @@ from tests.cli.command import (
     wait_for_line,
     wait_until,
 )
-from tests.cuda.devices import emulate
-from tests.cuda.fake_cupy import FakeGpu
+from tests.devices.cuda.fake_cupy import FakeGpu
+from tests.devices.provide import emulate
 
 
 def test_a_killed_campaign_resumes_and_leaves_no_worker(tmp_path):
@@ -59,7 +59,9 @@ def test_ctrl_c_gathers_the_best_so_far_and_leaves_no_process():
 
 def test_each_gpu_gets_a_worker_by_default(monkeypatch, pytestconfig):
     emulate(monkeypatch, FakeGpu(), FakeGpu())
-    monkeypatch.syspath_prepend(pytestconfig.rootpath / "tests/cuda/standin")  # for the workers
+    monkeypatch.syspath_prepend(
+        pytestconfig.rootpath / "tests/devices/cuda/standin"
+    )  # for the workers
     monkeypatch.setenv("PFSP_FAKE_GPUS", "2")
     line = ("run", "ta021-ta022", "--method", "anneal", "--steps", 5, "--chains", 2, "--json")
     ended = command(*line, "--backend", "cuda")

@@ -29,10 +29,13 @@ def test_sigterm_prints_and_saves_the_best_so_far():
 
 
 ENDLESS_COMPILATION = """
-import sys, time
-from pfsp_gpu.backends.cpu.jit import announce
+import time
+from pfsp_gpu.devices.cpu.jit import announce
 from pfsp_gpu.cli import main
-sys.modules["pfsp_gpu.solve"].choose_backend = lambda *_: announce("Compiling") or time.sleep(600)
+from pfsp_gpu.search.placement import Placement
+Placement.look_for_gpu = lambda placement: placement._prepare(
+    lambda: announce("Compiling") or time.sleep(600)
+)
 main()
 """
 

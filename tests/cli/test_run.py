@@ -1,11 +1,11 @@
 import csv
 import errno
-import importlib
 from pathlib import Path
 
 import pytest
 
 import pfsp_gpu
+from pfsp_gpu import BackendError
 from pfsp_gpu.batch import executors
 from pfsp_gpu.cli import files
 from tests.cli.command import ABC, command, findings
@@ -143,9 +143,11 @@ def test_a_file_that_cannot_be_saved_costs_no_other_output(monkeypatch):
 
 
 def test_a_notice_is_said_once(monkeypatch):
-    solve = importlib.import_module("pfsp_gpu.solve")
-    monkeypatch.setattr(solve, "choose_backend", lambda name, device, cpu: (cpu, "No GPU."))
-    ended = command("run", "ta021-ta022", *ANNEAL, "--restarts", 2, "--json")
+    def refuse(index):
+        raise BackendError("No GPU.")
+
+    monkeypatch.setattr("pfsp_gpu.search.placement.open_gpu", refuse)
+    ended = command("run", "ta021-ta022", *ANNEAL[:-2], "--restarts", 2, "--json")
     assert len(ended.records) == 2
     assert ended.err.count("No GPU.") == 1
 

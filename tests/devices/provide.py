@@ -1,15 +1,16 @@
-"""Giving a test the backend that it asks for."""
+"""Giving a test the GPU that it asks for."""
 
 import sys
 
 import pytest
 
-from pfsp_gpu.backends.cuda import probe
-from tests.cuda.emulator import require_compiler
-from tests.cuda.fake_cupy import FakeCupy, FakeGpu
-from tests.cuda.nvrtc import find_library
+from pfsp_gpu.devices.cuda import probe
+from tests.devices.cuda.emulator import require_compiler
+from tests.devices.cuda.fake_cupy import FakeCupy, FakeGpu
+from tests.devices.cuda.nvrtc import find_library
 
 CUDA_DEVICES = ["emulator", pytest.param("gpu", marks=pytest.mark.gpu)]
+SANITIZERS = pytest.mark.parametrize("sanitizer", ["races", "memory"])
 
 
 def start_afresh(monkeypatch):

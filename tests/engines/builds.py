@@ -1,14 +1,17 @@
-"""Every build of the kernels that the backend can ask for."""
+"""Every build of the kernels that an engine can ask for."""
 
 from itertools import product
 
-from pfsp_gpu.backends.cuda import heat_bath, metropolis
-from pfsp_gpu.backends.cuda.source import POPULATION
+from pfsp_gpu.devices.cuda.probe import PROBE
+from pfsp_gpu.engines.heat_bath import cuda as heat_bath
+from pfsp_gpu.engines.metropolis import cuda as metropolis
+from pfsp_gpu.search.populations import POPULATION
 
 _MEMORY = {True: "shared", False: "global"}
 _SHOP = {True: "line", False: "hybrid"}
 
 BUILDS = {
+    "probe": PROBE,
     "population": POPULATION,
     **{
         f"heat bath, {bits} bits, {_MEMORY[is_shared]}": heat_bath.build(bits, is_shared)

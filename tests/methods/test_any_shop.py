@@ -6,7 +6,7 @@ from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import pfsp_gpu
-from pfsp_gpu.backends.cpu import CpuBackend
+from pfsp_gpu.devices import Cpu
 from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
@@ -69,7 +69,7 @@ def test_threads_and_slices_do_not_change_the_result(monkeypatch):
     options = {"objective": "tardy-jobs", "steps": 3000, "chains": 40, "seed": 2}
     shop = generate(25, 4, "due-dates")
     first = solve(shop, threads=1, **options)
-    monkeypatch.setattr(CpuBackend, "slice_seconds", 1e-5)
+    monkeypatch.setattr(Cpu, "slice_seconds", 1e-5)
     second = solve(shop, threads=3, **options)
     assert (first.order, first.moves, first.stop_reason) == (second.order, second.moves, "steps")
     assert [point[1:] for point in first.trace] == [point[1:] for point in second.trace]

@@ -10,8 +10,8 @@ from pfsp_gpu import InputError, Shop, evaluate, read, solve
 from pfsp_gpu.methods.heuristics import METHODS
 from pfsp_gpu.methods.rules import outlines
 from pfsp_gpu.model.generate import generate
-from tests import reference
 from tests.checker import check_result
+from tests.engines.insertion.reference import neh
 from tests.shops import OBJECTIVES, all_outcomes, small_shops
 
 NAMES = [method.name for method in METHODS]
@@ -113,7 +113,7 @@ def test_any_shop_and_objective(shop, method, objective, improve):
 
 def test_neh_is_the_same_with_and_without_acceleration():
     times = generate(15, 5).times
-    expected = tuple(reference.neh(times.tolist()))
+    expected = tuple(neh(times.tolist()))
     slow = Shop(times, setups=[np.eye(15, dtype=int)] * 5)  # no job follows itself
     assert solve(times, method="neh").order == solve(slow, method="neh").order == expected
 

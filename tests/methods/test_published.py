@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import pfsp_gpu
-from pfsp_gpu.backends.cpu import CpuBackend
-from pfsp_gpu.backends.metropolis import Kind, Move, Pairs, Rules
-from pfsp_gpu.backends.problem import make_problem
+from pfsp_gpu.devices import Cpu
+from pfsp_gpu.engines.metropolis.task import Kind, Move, Pairs, Rules
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.search.flat_shop import flatten
 from tests.checker import check_result
-from tests.reference_metropolis import ReferenceChains
+from tests.engines.metropolis.reference import ReferenceChains
 
 SHOP = generate(12, 6, seed=3)
 STEPS = 300
@@ -34,7 +34,7 @@ def assert_follows(method, params, rules, temperatures, shop=SHOP, objective="ma
         chains=2,
         **budget,
     )
-    problem = make_problem(shop, Objective.parse(objective))
+    problem = flatten(shop, Objective.parse(objective))
     chains = ReferenceChains(problem, rules, [range(shop.jobs)] * 2, 4)
     chains.advance(0, temperatures, np.diff(temperatures, append=0) != 0)
     last = result.trace[-1]
@@ -119,7 +119,7 @@ def test_a_time_budget_stretches_the_schedule():
 @pytest.mark.parametrize("method", NAMES)
 def test_threads_and_slices_do_not_change_the_result(method, monkeypatch):
     first = solve(method=method, steps=500, chains=5, threads=1)
-    monkeypatch.setattr(CpuBackend, "slice_seconds", 1e-5)
+    monkeypatch.setattr(Cpu, "slice_seconds", 1e-5)
     second = solve(method=method, steps=500, chains=5, threads=3)
     assert (first.order, first.stop_reason) == (second.order, "steps")
     assert [point[1:] for point in first.trace] == [point[1:] for point in second.trace]

@@ -7,7 +7,7 @@ from html import escape
 import pytest
 
 from pfsp_gpu.cli import dispatch
-from tests.cuda.tools import require
+from tests.devices.cuda.tools import require
 from tests.report.samples import record, save
 
 NAME, JOB, METHOD = "<b>shop</b> & co", "<i>job</i>", "<u>$x_{$</u>"

@@ -3,19 +3,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pfsp_gpu.backends.cpu.pricing import price_orders
-from pfsp_gpu.backends.problem import make_problem
 from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from pfsp_gpu.model.shop import Shop
-from tests.reference_metropolis import evaluate, job_ends
+from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.pricing.orders import price_orders
+from tests.engines.metropolis.reference import evaluate, job_ends
 from tests.shops import OBJECTIVES, small_shops
 
 
 def value_on_grid(shop, objective, order):
-    problem = make_problem(shop, objective)
-    return problem.in_user_units(evaluate(problem, list(order))[1])
+    flat = flatten(shop, objective)
+    return flat.in_user_units(evaluate(flat, list(order))[1])
 
 
 @settings(max_examples=150)
@@ -24,9 +24,9 @@ def test_the_grid_agrees_with_the_exact_evaluator(shop, name, random):
     objective, order = Objective.parse(name), random.sample(range(shop.jobs), shop.jobs)
     exact = float(score(shop, order, objective).value)
     assert value_on_grid(shop, objective, order) == pytest.approx(exact, rel=1e-5, abs=1e-5)
-    problem = make_problem(shop, objective)
-    for decoding in problem.decodings:
-        assert max(end for _, end in job_ends(problem, order, decoding)) <= problem.horizon
+    flat = flatten(shop, objective)
+    for decoding in flat.decodings:
+        assert max(end for _, end in job_ends(flat, order, decoding)) <= flat.horizon
 
 
 @pytest.mark.parametrize("unit", [1e-90, 1 / 60, 0.1, 1000, 1e9, 1e90])
@@ -57,8 +57,8 @@ def test_deteriorating_values_past_the_range_of_a_float():
 
 def test_the_guide_changes_the_energy_and_not_the_value():
     shop = Shop([[4], [4], [4]], due=[4, 6, 1])
-    problem = make_problem(shop, Objective("tardy-jobs")).with_guide(0.5, 8)
-    assert evaluate(problem, [0, 1, 2]) == (2 + 0.5 * 2 / 8 + 0.5, 2)
+    flat = flatten(shop, Objective("tardy-jobs")).with_guide(0.5, 8)
+    assert evaluate(flat, [0, 1, 2]) == (2 + 0.5 * 2 / 8 + 0.5, 2)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_the_guide_changes_the_energy_and_not_the_value():
 )
 @pytest.mark.parametrize("length", [1, 5, 12])
 def test_pricing_whole_and_partial_orders(kind, objective, length):
-    problem = make_problem(generate(12, 4, kind), Objective.parse(objective))
+    flat = flatten(generate(12, 4, kind), Objective.parse(objective))
     orders = np.random.default_rng(0).random((19, 12)).argsort()[:, :length]
-    expected = [evaluate(problem, order)[1] for order in orders.tolist()]
-    assert price_orders(problem, orders).tolist() == expected
+    expected = [evaluate(flat, order)[1] for order in orders.tolist()]
+    assert price_orders(flat, orders).tolist() == expected

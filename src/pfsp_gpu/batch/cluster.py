@@ -10,8 +10,8 @@ from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
 
-from pfsp_gpu.backends.cpu.hardware import usable_cores
 from pfsp_gpu.batch.executors import RunExecutor, Seat
+from pfsp_gpu.devices.cpu.hardware import usable_cores
 from pfsp_gpu.model.errors import BackendError, InputError, quoted
 
 T = TypeVar("T")

@@ -8,16 +8,17 @@ from functools import partial
 
 import typer
 
-from pfsp_gpu.backends.base import Backend
-from pfsp_gpu.backends.cpu import CpuBackend
-from pfsp_gpu.backends.cpu.jit import compile_notices
-from pfsp_gpu.backends.cuda import CudaBackend, probe
-from pfsp_gpu.backends.selftest import Malfunction, moves_per_second, try_heat_bath, try_metropolis
 from pfsp_gpu.cli.console import explain, show, tell
-from pfsp_gpu.model.errors import BackendError
+from pfsp_gpu.devices import Cpu, Device
+from pfsp_gpu.devices.cpu.jit import compile_notices
+from pfsp_gpu.devices.cuda import probe
+from pfsp_gpu.engines import heat_bath, metropolis
+from pfsp_gpu.model.errors import BackendError, Malfunction
+from pfsp_gpu.model.generate import generate
 from pfsp_gpu.report.text import printable
 from pfsp_gpu.version import __version__
 
+_ENGINES = {"heat bath": heat_bath, "Metropolis": metropolis}
 _JOBS, _MACHINES, _SECONDS = 50, 20, 0.5  # of the speed trial
 
 
@@ -27,9 +28,9 @@ def doctor() -> None:
     The exit status is 0 unless a self-test fails. Having no GPU is not a failure.
     """
     _show_versions()
-    with CpuBackend() as cpu, compile_notices(tell):
+    with Cpu() as cpu, compile_notices(tell):
         checks = [partial(_check_cpu, cpu)]
-        checks += [partial(_check_gpu, index, cpu) for index in range(probe.count_gpus() or 1)]
+        checks += [partial(_check_gpu, index) for index in range(probe.count_gpus() or 1)]
         failures = sum(_fails(check) for check in checks)
     if failures:
         raise typer.Exit(1)
@@ -49,38 +50,35 @@ def _show_versions() -> None:
         _line("Environment", f"CUDA_VISIBLE_DEVICES={visible}")
 
 
-def _check_cpu(cpu: CpuBackend) -> None:
+def _check_cpu(cpu: Cpu) -> None:
     show("")
-    _line("CPU", f"{cpu.device}, {cpu.threads} usable cores")
-    try_heat_bath(cpu.heat_bath)
-    try_metropolis(cpu.metropolis)
-    _line("  self-test", "passed: its values are the exact evaluator's")
-    _show_speed(cpu)
+    _line("CPU", f"{cpu.name}, {cpu.threads} usable cores")
+    _try_engines(cpu, "its values are the exact evaluator's")
 
 
-def _check_gpu(index: int, cpu: CpuBackend) -> None:
+def _check_gpu(index: int) -> None:
     show("")
     try:
-        backend = CudaBackend(index, cpu)
+        gpu = probe.open_gpu(index)
     except BackendError:
         _line(f"GPU {index}" if probe.count_gpus() else "GPU", "not in use")
         raise
-    gpu = backend.gpu
     _line(
         f"GPU {index}",
         f"{gpu.name}, sm_{gpu.capability}, {gpu.processors} multiprocessors, "
         f"{gpu.shared_bytes // 1024} KiB shared a block, {gpu.free_bytes() / 2**30:.1f} GiB free",
     )
-    for is_shared in (True, False):
-        backend.test_heat_bath(16, is_shared)
-    backend.test_metropolis(32, is_line=True, is_shared=True)
-    _line("  self-test", "passed: its values are the exact evaluator's, and its steps the CPU's")
-    _show_speed(backend)
+    _try_engines(gpu, "its values are the exact evaluator's, and its steps the CPU's")
 
 
-def _show_speed(backend: Backend) -> None:
-    speed = moves_per_second(backend, _JOBS, _MACHINES, _SECONDS)
-    _line("  speed", f"{speed / 1e6:,.1f} million moves a second at {_JOBS}×{_MACHINES}")
+def _try_engines(device: Device, proved: str) -> None:
+    for engine in _ENGINES.values():
+        engine.self_test(device)
+    _line("  self-test", f"passed: {proved}")
+    shop = generate(_JOBS, _MACHINES)
+    for name, engine in _ENGINES.items():
+        speed = engine.moves_per_second(device, shop, _SECONDS)
+        _line(f"  {name}", f"{speed / 1e6:,.1f} million moves a second at {_JOBS}×{_MACHINES}")
 
 
 def _fails(check: Callable[[], None]) -> bool:

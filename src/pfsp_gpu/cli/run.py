@@ -6,8 +6,6 @@ from dataclasses import replace
 import typer
 
 from pfsp_gpu.api import resolve_target
-from pfsp_gpu.backends import count_gpus
-from pfsp_gpu.backends.cpu.hardware import usable_cores
 from pfsp_gpu.batch.campaign import Campaign
 from pfsp_gpu.batch.cluster import Cluster
 from pfsp_gpu.batch.executors import RunExecutor, Seat, ThisProcess
@@ -20,6 +18,8 @@ from pfsp_gpu.cli.delivery import Delivery
 from pfsp_gpu.cli.files import Outputs, files_read, read_shops
 from pfsp_gpu.cli.progress import Monitor
 from pfsp_gpu.cli.signals import Stop, signals_ask
+from pfsp_gpu.devices.cpu.hardware import usable_cores
+from pfsp_gpu.devices.cuda.probe import count_gpus
 from pfsp_gpu.formats import read_order
 from pfsp_gpu.methods import find_method
 from pfsp_gpu.model.errors import InputError, counted

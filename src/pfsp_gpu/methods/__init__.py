@@ -1,11 +1,12 @@
-"""What each `--method` name means."""
+"""What each `--method` name means. Only here are engines combined."""
 
-from pfsp_gpu.methods import heuristics, native, published
+from pfsp_gpu.methods import anneal, auto, beam, heuristics, published
 from pfsp_gpu.methods.method import Method
 from pfsp_gpu.model.errors import InputError, quoted
 
 METHODS: dict[str, Method] = {
-    method.name: method for module in (native, published, heuristics) for method in module.METHODS
+    method.name: method
+    for method in (auto.METHOD, anneal.METHOD, beam.METHOD, *published.METHODS, *heuristics.METHODS)
 }
 
 

@@ -1,9 +1,8 @@
 """The classic heuristics, as methods."""
 
+from pfsp_gpu.engines.insertion import Neighbours, iterated_greedy
 from pfsp_gpu.methods.method import Method, Setting, makespan_only
 from pfsp_gpu.methods.starts import CONSTRUCTIONS, construct, start_refusal
-from pfsp_gpu.search.greedy import iterated_greedy
-from pfsp_gpu.search.neighbours import Neighbours
 from pfsp_gpu.search.run import Run
 
 _IMPROVE = Setting(

@@ -67,7 +67,7 @@ class Method:
     search: Callable[[Run], None]
     settings: tuple[Setting, ...] = ()
     refusal: Refusal | None = None
-    gpu: bool = False  # whether it has chains that a GPU can run
+    gpu: bool = False  # whether a GPU can do some of its work
     anneals: bool = False  # whether it records a trace
     own_length: bool = False  # with no budget given, it runs until it is done
 

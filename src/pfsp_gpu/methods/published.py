@@ -10,15 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.metropolis import Kind, Move, Pairs, Rules
-from pfsp_gpu.backends.problem import make_problem
+from pfsp_gpu.engines.metropolis import Annealer, Kind, Move, Pairs, Rules, Schedule, cooling
 from pfsp_gpu.methods.method import Method, Setting
 from pfsp_gpu.methods.starts import STARTS, construct, start_refusal
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search import metropolis_cooling as cooling
-from pfsp_gpu.search.metropolis import Annealer
-from pfsp_gpu.search.metropolis_cooling import Schedule
+from pfsp_gpu.search.flat_shop import flatten
 from pfsp_gpu.search.run import Run
 
 MOVES = {kind.name.lower().replace("_", "-"): Move(kind) for kind in Kind}
@@ -109,10 +106,9 @@ def _method(
             run.offer(run.order)
             return
         rules, schedule, length = cook(run.shop, run.objective, run.settings)
-        problem = make_problem(run.shop, run.objective)
         Annealer(
             run,
-            problem,
+            flatten(run.shop, run.objective),
             rules,
             lambda count: _starts(run, count),
             chains_under_steps=1,

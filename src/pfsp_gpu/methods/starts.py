@@ -6,15 +6,14 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from pfsp_gpu.engines.insertion import Neighbours, neh
 from pfsp_gpu.methods import rules
 from pfsp_gpu.methods.method import is_plain_makespan, makespan_only
 from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.order import Order
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.grid import Grid
-from pfsp_gpu.search.neh import neh
-from pfsp_gpu.search.neighbours import Neighbours
+from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
 
 _RULES = {
@@ -75,7 +74,7 @@ def _candidates(run: Run, name: str, until: float) -> Iterator[NDArray[Any]]:
         for outline in rules.outlines(shop):
             yield from _RULES[name](outline)
     elif is_plain_makespan(shop, run.objective):
-        yield neh(run, Grid.of(shop).times, until)
+        yield neh(run, PlainShop.of(shop).times, until)
     else:
         neighbours = Neighbours(run, until)
         longest_first = (order for each in rules.outlines(shop) for order in rules.lpt(each))

@@ -9,6 +9,10 @@ class BackendError(RuntimeError):
     """A backend cannot run, or has failed. The message names the cause and the fix."""
 
 
+class Malfunction(BackendError):
+    """A device has crashed or given a wrong answer, as opposed to being unavailable."""
+
+
 def quoted(value: object, limit: int = 40) -> str:
     """A user's value as it may stand in a message: short, and with no control characters."""
     text = str(value)

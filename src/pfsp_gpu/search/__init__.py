@@ -1,1 +1,1 @@
-"""Hardware-free control of a search: the clock, cooling, resampling and the beam portfolio."""
+"""What engines share: the run and its clock, a shop as kernels see it, and placement."""

@@ -1,6 +1,6 @@
-"""Any shop and objective as the flat arrays that the Metropolis kernels read.
+"""Any shop and objective as the flat arrays that kernels read.
 
-Times are whole ticks, so every backend builds the same timetable. They are the user's own numbers
+Times are whole ticks, so every device builds the same timetable. They are the user's own numbers
 where those fit, and are rounded to a fine grid where they do not.
 """
 
@@ -20,8 +20,8 @@ from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.model.ticks import ticks_of
 
-MACHINES, FIRST_ROW, ROW_STEP, SETUP_COLUMN = range(4)  # the columns of `ShopProblem.stages`
-RELEASE, DUE, WEIGHT = range(3)  # the rows of `ShopProblem.jobs`
+MACHINES, FIRST_ROW, ROW_STEP, SETUP_COLUMN = range(4)  # the columns of `FlatShop.stages`
+RELEASE, DUE, WEIGHT = range(3)  # the rows of `FlatShop.jobs`
 FINE_BITS = 15
 
 _LIMITS = (2**30, 2**46)  # on the horizon in ticks, for 32 and for 64 bits
@@ -42,7 +42,7 @@ class Growth(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class ShopProblem:
+class FlatShop:
     """A timetable's energy is `span_price·makespan + late_price·late + delay_price·delay`.
 
     `late` is the weight of the jobs that end after they are due, and `delay` is the sum of
@@ -87,12 +87,12 @@ class ShopProblem:
     def in_user_units(self, energy: float) -> Number:
         return to_number(Fraction(energy) * self.unit)
 
-    def with_guide(self, share: float, cap: int) -> "ShopProblem":
+    def with_guide(self, share: float, cap: int) -> "FlatShop":
         """Break the plateaus of tardy jobs: one that is `cap` ticks late costs `share` more."""
         return replace(self, delay_price=share * self.late_price / cap, cap=cap, guided=True)
 
 
-def make_problem(shop: Shop, objective: Objective) -> ShopProblem:
+def flatten(shop: Shop, objective: Objective) -> FlatShop:
     exact, count = shop.exact, shop.jobs
     times = log_times(shop) if shop.deteriorating else exact.times.floats()
     durations = [
@@ -131,7 +131,7 @@ def make_problem(shop: Shop, objective: Objective) -> ShopProblem:
     # A mix adds terms in different units, so two of its values can lie this much closer together.
     finest = objective.share.denominator * per_weight * scale if objective.kind == "mix" else 1
     rows = np.array([len(stage) for stage in durations])
-    return ShopProblem(
+    return FlatShop(
         stages=np.column_stack([shop.machines, rows.cumsum() - rows, rows > 1, setup_columns]),
         durations=np.ascontiguousarray(
             ticks(np.nan_to_num(np.concatenate(durations), nan=-1 / scale))

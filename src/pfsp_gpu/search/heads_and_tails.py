@@ -1,4 +1,4 @@
-"""The best position for a job in one order, by Taillard's acceleration, a position to a lane.
+"""One order's heads and tails, and from them the best position for a job (Taillard, 1990).
 
 `heads[machine, k]` is when the machine is free after the first k jobs. `tails[machine, n − k]` is
 how long it is needed by the last k, so that both rows run the same way along the order. Both are
@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.cpu.jit import inline
-from pfsp_gpu.backends.cpu.lanes import VECTOR_BYTES, load, native, store, vmax
+from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.devices.cpu.lanes import VECTOR_BYTES, load, native, store, vmax
 
 Ints = NDArray[np.int64]
 Rows = NDArray[Any]
@@ -60,3 +60,15 @@ def best_position(times: Ints, job: int, size: int, heads: Rows, tails: Rows) ->
         if heads[machines, position] < least:
             best, least = position, heads[machines, position]
     return best, least
+
+
+@kernel
+def _fill(times: Ints, order: Ints, heads: Rows, tails: Rows) -> None:
+    refresh(times, order, len(order), heads, tails, 0, 0)
+
+
+def ends(times: Ints, order: Ints) -> tuple[Ints, Ints]:
+    """[machine][k]: the heads of an order's first k jobs, and the tails of all after those."""
+    heads, tails = np.zeros((2, times.shape[1], len(times) + 1), np.int64)
+    _fill(times, order, heads, tails)
+    return heads[:, : len(order) + 1], tails[:, len(times) - len(order) :]

@@ -1,16 +1,14 @@
-"""Sizing slices of work, so that a run keeps its deadline and answers Ctrl-C."""
+"""Speed slices of work, so that a run keeps its deadline and answers Ctrl-C."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
-SLICE_SECONDS = 0.025
-
 
 class Pace:
     """Learns how fast work goes, in whatever unit the caller counts it."""
 
-    def __init__(self, slice_seconds: float = SLICE_SECONDS) -> None:
+    def __init__(self, slice_seconds: float) -> None:
         self.rate = 0.0  # units a second; 0 until one slice has been timed
         self._most = 1
         self._slice_seconds = slice_seconds

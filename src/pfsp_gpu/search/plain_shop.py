@@ -1,6 +1,7 @@
 """A shop's times as the small whole numbers that kernels work on."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -19,16 +20,24 @@ ROUNDED_LIMIT = 2**30  # else they are rounded so that every makespan fits 32 bi
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class Solution:
+    """An order with its makespan in ticks, so that nobody has to evaluate it again."""
+
+    makespan: int
+    order: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class PlainShop:
     """The makespan problem of a plain or deteriorating shop, in ticks."""
 
     times: NDArray[np.int64]  # [job][machine]
     tick: Fraction  # in the user's units
-    exact: bool  # only then does a proof on the grid hold for the shop
+    exact: bool  # only then does a proof in ticks hold for the shop
     logarithmic: bool = False
 
     @classmethod
-    def of(cls, shop: Shop) -> "Grid":
+    def of(cls, shop: Shop) -> "PlainShop":
         times = shop.exact.times
         if shop.deteriorating:
             # An operation multiplies the time by 1 + rate, so its logarithm adds.
@@ -47,12 +56,21 @@ class Grid:
     def makespan(self, order: Any) -> int:
         return int(end_times(self.times[np.asarray(order)])[-1, -1])
 
+    def solution(self, order: Any) -> Solution:
+        return Solution(self.makespan(order), np.asarray(order, dtype=np.int64))
+
     def in_user_units(self, makespan: float) -> Number:
         value = Fraction(makespan) * self.tick
         if self.logarithmic:
             doublings, rest = divmod(float(value) / math.log(2), 1)
             value = Fraction(2**rest) * 2 ** int(doublings)
         return to_number(value)
+
+
+def as_arrays(solutions: Sequence[Solution]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Their orders, a row for each, and their makespans."""
+    orders = np.array([each.order for each in solutions])
+    return orders, np.array([each.makespan for each in solutions])
 
 
 def trimmed_mean(times: NDArray[Any]) -> float:

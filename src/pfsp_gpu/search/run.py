@@ -8,9 +8,8 @@ from fractions import Fraction
 from time import perf_counter
 from typing import Any, TypeVar
 
-from pfsp_gpu.backends.base import Backend
-from pfsp_gpu.backends.cpu import CpuBackend
-from pfsp_gpu.backends.cpu.jit import compile_notices
+from pfsp_gpu.devices import Cpu
+from pfsp_gpu.devices.cpu.jit import compile_notices
 from pfsp_gpu.model.bounds import lower_bound
 from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.exact import Number, to_number
@@ -19,6 +18,7 @@ from pfsp_gpu.model.order import Order
 from pfsp_gpu.model.result import Progress, Result, RunSummary, StopReason, TracePoint
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.options import Options
+from pfsp_gpu.search.placement import Placement
 
 T = TypeVar("T")
 OnProgress = Callable[[Progress], bool | None]
@@ -46,7 +46,7 @@ class Run:
         seed: int,
         seconds: float | None,
         settings: Mapping[str, Any],
-        cpu: CpuBackend,
+        cpu: Cpu,
         on_progress: OnProgress | None = None,
     ) -> None:
         self._began = perf_counter()
@@ -58,7 +58,7 @@ class Run:
         self.steps = options.steps
         self.settings = settings
         self.cpu = cpu
-        self.backend: Backend = cpu  # where the chains run
+        self.placement = Placement(options, cpu, self.prepare, self.notify)
         self.chains = options.chains or 0  # until an annealer settles it
         self.moves = 0
         self.steps_done = 0
@@ -154,8 +154,8 @@ class Run:
             order=self.order,
             exact_bound=self.bound,
             method=self.options.method,
-            backend=self.backend.name,
-            device=self.backend.device,
+            backend=self.placement.credited.backend,
+            device=self.placement.credited.name,
             chains=self.chains,
             threads=self.cpu.threads,
             seconds=seconds,

@@ -1,16 +1,22 @@
-"""Keeping all threads busy with jobs that can be paused."""
+"""Keeping all threads busy with turns of work that can be paused.
+
+A turn's *cost* is what its engine expects it to take, in seconds on a typical core. Turns are sized
+by it, and under a budget of steps it is their only clock. It need only be roughly right, but
+results under such a budget depend on it.
+"""
 
 import threading
 from collections import deque
 from time import perf_counter
 from typing import Protocol
 
-from pfsp_gpu.backends.cpu import CpuBackend
+from pfsp_gpu.devices import Cpu
 
 BATCH = 8
+PAUSE_EVERY = 0.004  # of cost
 
 
-class Job(Protocol):
+class Turn(Protocol):
     @property
     def done(self) -> bool: ...
 
@@ -21,25 +27,25 @@ class Job(Protocol):
 class Planner(Protocol):
     """Only one thread at a time calls it."""
 
-    def propose(self) -> Job: ...
+    def propose(self) -> Turn: ...
 
-    def absorb(self, job: Job) -> None:
-        """Learn from a job that is done."""
+    def absorb(self, turn: Turn) -> None:
+        """Learn from a turn that is done."""
 
 
-class Shifts:
-    """Runs a planner's jobs.
+class ThreadQueue:
+    """Runs a planner's turns.
 
-    Normally a thread hands in its job and takes the next at once. If `repeatable`, jobs are
+    Normally a thread hands in its turn and takes the next at once. If `repeatable`, turns are
     proposed and absorbed in batches of a fixed size, so that neither timing nor the number of
     threads can change what the planner sees.
     """
 
-    def __init__(self, cpu: CpuBackend, planner: Planner, *, repeatable: bool) -> None:
+    def __init__(self, cpu: Cpu, planner: Planner, *, repeatable: bool) -> None:
         self._cpu, self._planner, self._repeatable = cpu, planner, repeatable
         self._lock = threading.Lock()
-        self._batch: list[Job] = []
-        self._waiting: deque[Job] = deque()
+        self._batch: list[Turn] = []
+        self._waiting: deque[Turn] = deque()
 
     @property
     def in_batch(self) -> bool:
@@ -50,28 +56,28 @@ class Shifts:
         if self._repeatable and not self._batch:
             self._batch = [self._planner.propose() for _ in range(BATCH)]
             self._waiting.extend(self._batch)
-        self._cpu.map(self._shift, [perf_counter() + seconds] * self._cpu.threads)
+        self._cpu.map(self._serve, [perf_counter() + seconds] * self._cpu.threads)
         if not self._waiting:
             self.absorb_finished()
 
     def absorb_finished(self) -> None:
         """End the batch. If a run is cut short, that keeps what is done of it."""
-        for job in self._batch:
-            if job.done:
-                self._planner.absorb(job)
+        for turn in self._batch:
+            if turn.done:
+                self._planner.absorb(turn)
         self._batch = []
 
-    def _shift(self, until: float) -> None:
+    def _serve(self, until: float) -> None:
         while perf_counter() < until:
             with self._lock:
                 if self._repeatable and not self._waiting:
                     return
-                job = self._waiting.popleft() if self._waiting else self._planner.propose()
-            job.advance()
-            while not job.done and perf_counter() < until:
-                job.advance()
+                turn = self._waiting.popleft() if self._waiting else self._planner.propose()
+            turn.advance()
+            while not turn.done and perf_counter() < until:
+                turn.advance()
             with self._lock:
-                if not job.done:
-                    self._waiting.appendleft(job)
+                if not turn.done:
+                    self._waiting.appendleft(turn)
                 elif not self._repeatable:
-                    self._planner.absorb(job)
+                    self._planner.absorb(turn)

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from pfsp_gpu.backends.cpu.hardware import usable_cores
+from pfsp_gpu.devices.cpu.hardware import usable_cores
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.cuda.tools import built_once, require
+from tests.devices.cuda.tools import built_once, require
 
 HERE = Path(__file__).parent
 FLAGS = ("-std=c++17", "-O1", "-ffp-contract=off", "-fno-strict-aliasing", "-fcf-protection=none")

@@ -1,4 +1,4 @@
-"""A stand-in for the few parts of CuPy that the backend uses, with the emulator for its GPUs.
+"""A stand-in for the few parts of CuPy that the project uses, with the emulator for its GPUs.
 
 It refuses what CuPy or a device would refuse, and also what they would silently get wrong.
 NVRTC really compiles each kernel, for its parameter list and its registers.
@@ -12,8 +12,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from tests.cuda.emulator import KernelFault, Program
-from tests.cuda.nvrtc import ARCHITECTURES, compile_for
+from tests.devices.cuda.emulator import KernelFault, Program
+from tests.devices.cuda.nvrtc import ARCHITECTURES, compile_for
 
 PTX_TYPES = {"int32": "u32", "int64": "u64", "uint64": "u64", "float64": "f64"}
 DEFAULT_SHARED_BYTES = 48 * 1024

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.cuda.emulator import KernelFault, Program
+from tests.devices.cuda.emulator import KernelFault, Program
 
 SOURCE = """
 extern __shared__ __align__(16) unsigned char shared_memory[];

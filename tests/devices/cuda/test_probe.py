@@ -1,4 +1,4 @@
-"""Choosing a backend: each reason to do without a GPU is one line, with its fix."""
+"""Finding a GPU: each reason to do without a GPU is one line, with its fix."""
 
 import os
 import sys
@@ -6,45 +6,34 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pfsp_gpu.backends import choose_backend, count_gpus
-from pfsp_gpu.backends.cpu import CpuBackend
-from pfsp_gpu.cli import dispatch
+from pfsp_gpu.devices.cuda.probe import count_gpus, open_gpu
+from pfsp_gpu.engines.heat_bath import self_test
 from pfsp_gpu.model.errors import BackendError
-from tests.cuda.devices import emulate, start_afresh
-from tests.cuda.fake_cupy import CudaError, FakeGpu
-from tests.cuda.trials import heat_bath_problem
+from tests.devices.cuda.fake_cupy import CudaError, FakeGpu
+from tests.devices.provide import emulate, start_afresh
 
 
-@pytest.fixture
-def cpu():
-    with CpuBackend(1) as backend:
-        yield backend
-
-
-def assert_refused(cpu, *words, device=None):
-    backend, reason = choose_backend("auto", device, cpu)
-    assert backend is cpu
-    assert "\n" not in reason
-    assert all(word in reason for word in words), reason
+def assert_refused(*words, device=0):
     with pytest.raises(BackendError) as refusal:
-        choose_backend("cuda", device, cpu)
-    assert reason.endswith(str(refusal.value))
+        open_gpu(device)
+    assert "\n" not in str(refusal.value)
+    assert all(word in str(refusal.value) for word in words), refusal.value
 
 
-def test_without_cupy(monkeypatch, cpu):
+def test_without_cupy(monkeypatch):
     start_afresh(monkeypatch)
     monkeypatch.setitem(sys.modules, "cupy", None)
-    assert_refused(cpu, "CuPy is not installed", "pfsp-gpu[cuda13]")
+    assert_refused("CuPy is not installed", "pfsp-gpu[cuda13]")
     assert count_gpus() == 0
 
 
-def test_with_a_broken_cupy(monkeypatch, cpu, tmp_path):
+def test_with_a_broken_cupy(monkeypatch, tmp_path):
     start_afresh(monkeypatch)
     (tmp_path / "cupy.py").write_text("raise OSError('\\n=====\\nlibcudart is damaged\\nmore')")
     monkeypatch.delitem(sys.modules, "cupy", raising=False)
     monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
     monkeypatch.syspath_prepend(tmp_path)
-    assert_refused(cpu, "cannot be imported (libcudart is damaged)", "pip install")
+    assert_refused("cannot be imported (libcudart is damaged)", "pip install")
 
 
 @pytest.mark.parametrize(
@@ -63,47 +52,45 @@ def test_with_a_broken_cupy(monkeypatch, cpu, tmp_path):
     ],
     ids=str,
 )
-def test_with_an_unusable_gpu(monkeypatch, cpu, gpu, software, words):
+def test_with_an_unusable_gpu(monkeypatch, gpu, software, words):
     emulate(monkeypatch, FakeGpu(**gpu), **software)
-    assert_refused(cpu, *words)
+    assert_refused(*words)
 
 
-def test_with_no_such_gpu(monkeypatch, cpu):
+def test_with_no_such_gpu(monkeypatch):
     emulate(monkeypatch, FakeGpu(), FakeGpu())
-    assert_refused(cpu, "no GPU 2; the last is 1", device=2)
+    assert_refused("no GPU 2; the last is 1", device=2)
     emulate(monkeypatch).gpus.clear()
-    assert_refused(cpu, "CUDA sees no GPU.", "CUDA_VISIBLE_DEVICES")
+    assert_refused("CUDA sees no GPU.", "CUDA_VISIBLE_DEVICES")
 
 
-def test_the_oldest_gpu_works_with_cuda_12(monkeypatch, cpu):
+def test_the_oldest_gpu_works_with_cuda_12(monkeypatch):
     emulate(monkeypatch, FakeGpu(architecture=60), driver=12000, runtime=12090)
-    assert choose_backend("auto", None, cpu)[0].gpu.shared_bytes == 48 * 1024
+    assert open_gpu(0).shared_bytes == 48 * 1024
 
 
-def test_the_cpu_is_chosen_without_a_look_at_the_gpu(monkeypatch, cpu):
+def test_counting_gpus_touches_none(monkeypatch):
     cupy = emulate(monkeypatch)
-    assert choose_backend("cpu", None, cpu) == (cpu, None)
     assert count_gpus() == 1
     assert not cupy.gpus[0].has_context
 
 
-def test_only_the_chosen_gpu_is_touched(monkeypatch, cpu):
+def test_only_the_chosen_gpu_is_touched(monkeypatch):
     cupy = emulate(monkeypatch, FakeGpu("first"), FakeGpu("second"))
-    backend, reason = choose_backend("auto", 1, cpu)
-    assert (backend.name, backend.device, reason) == ("cuda", "second", None)
+    assert open_gpu(1).name == "second"
     assert [gpu.has_context for gpu in cupy.gpus] == [False, True]
 
 
-def test_the_callers_own_device_stays_current(monkeypatch, cpu):
+def test_the_callers_own_device_stays_current(monkeypatch):
     runtime = emulate(monkeypatch, FakeGpu(), FakeGpu()).cuda.runtime
     runtime.setDevice(0)
-    choose_backend("cuda", 1, cpu)
+    open_gpu(1)
     assert runtime.getDevice() == 0
 
 
-def test_the_probe_and_the_self_test_run_once(monkeypatch, cpu):
+def test_the_probe_and_the_self_test_run_once(monkeypatch):
     def load(_):
-        choose_backend("cuda", None, cpu)[0].load_heat_bath(heat_bath_problem(4, 2))
+        self_test(open_gpu(0))
 
     alone = emulate(monkeypatch).gpus[0]
     load(0)
@@ -113,50 +100,23 @@ def test_the_probe_and_the_self_test_run_once(monkeypatch, cpu):
     assert shared.launches == alone.launches > 1
 
 
-def test_memory_that_has_been_freed_is_found(monkeypatch, cpu):
+def test_memory_that_has_been_freed_is_found(monkeypatch):
     gpu = emulate(monkeypatch, FakeGpu(memory=16)).gpus[0]
-    assert choose_backend("auto", None, cpu)[0] is cpu
+    assert_refused("free memory")
     gpu.memory = 2**20
-    assert choose_backend("auto", None, cpu)[0].name == "cuda"
+    assert open_gpu(0).name == gpu.name
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize(("has_started", "expected"), [(True, "cpu"), (False, "cuda")])
-def test_a_forked_child_uses_the_cpu_if_its_parent_started_cuda(
-    monkeypatch, cpu, has_started, expected
-):
+@pytest.mark.parametrize("has_started", [True, False])
+def test_a_forked_child_is_refused_if_its_parent_started_cuda(monkeypatch, has_started):
     emulate(monkeypatch)
     if has_started:
         count_gpus()
     if not (child := os.fork()):
         try:
-            backend, reason = choose_backend("auto", None, cpu)
-            os._exit(backend.name != expected or ("fork" in str(reason)) != has_started)
+            assert_refused("fork") if has_started else open_gpu(0)
+            os._exit(0)
         finally:
             os._exit(2)
     assert os.waitpid(child, 0)[1] == 0
-
-
-def run_doctor(monkeypatch, capsys):
-    monkeypatch.setattr("pfsp_gpu.cli.doctor._SECONDS", 0.001)
-    return dispatch(["doctor"]), capsys.readouterr().out
-
-
-def test_doctor_reports_each_backend(monkeypatch, capsys):
-    emulate(monkeypatch, FakeGpu("New", processors=1), FakeGpu("Old", architecture=60))
-    status, output = run_doctor(monkeypatch, capsys)
-    assert status == 0
-    assert output.count("passed") == output.count("million moves a second") == 2
-    assert all(text in output for text in ("CuPy", "Numba", "New, sm_86", "Old has compute"))
-
-
-def test_doctor_is_content_with_no_gpu(monkeypatch, capsys):
-    emulate(monkeypatch, driver=0)
-    status, output = run_doctor(monkeypatch, capsys)
-    assert (status, "No NVIDIA driver" in output) == (0, True)
-
-
-def test_doctor_fails_with_a_self_test(monkeypatch, capsys):
-    emulate(monkeypatch).make_wrong()
-    status, output = run_doctor(monkeypatch, capsys)
-    assert (status, "failed the self-test of heat_bath.cu" in output) == (1, True)

@@ -8,9 +8,9 @@ from importlib import metadata
 
 import pytest
 
-from tests.cuda.fake_cupy import FakeCupy
-from tests.cuda.nvrtc import find_library
-from tests.cuda.tools import require
+from tests.devices.cuda.fake_cupy import FakeCupy
+from tests.devices.cuda.nvrtc import find_library
+from tests.devices.cuda.tools import require
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +53,7 @@ def test_cupy_has_all_that_the_stand_in_has_and_compiles_a_kernel():
         "import cupy\n"
         "from cupy._core.core import assemble_cupy_compiler_options as complete\n"
         "from cupy.cuda.compiler import _NVRTCProgram as Program\n"
-        "from pfsp_gpu.backends.cuda.source import POPULATION as build\n"
+        "from pfsp_gpu.search.populations import POPULATION as build\n"
         + "".join(f"cupy.{name}\n" for name in names)
         + "cupy.RawModule(code=build.source, options=build.options)\n"
         "Program(build.source, method='cubin').compile((*complete(build.options), '-arch=sm_86'))"

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pfsp_gpu import read, solve
-from pfsp_gpu.backends.beam import Guide, Task
-from pfsp_gpu.backends.cpu.beam import BeamSearch
+from pfsp_gpu.engines.beam import control
+from pfsp_gpu.engines.beam.cpu import BeamSearch
+from pfsp_gpu.engines.beam.task import Guide, Task
 from pfsp_gpu.model.generate import generate
-from pfsp_gpu.search import beams
-from pfsp_gpu.search.grid import Grid
+from pfsp_gpu.search.plain_shop import PlainShop
 from tests import reference
 
 
@@ -58,13 +58,13 @@ def test_a_narrow_beam_beats_neh_and_a_wider_one_does_better():
 
 
 def test_a_beam_keeps_to_its_share_of_the_memory():
-    grid = Grid.of(read("ta111"))
-    planner = beams.Beams(grid, seed=0, at_once=64)
+    shop = PlainShop.of(read("ta111"))
+    planner = control.Beams(shop, seed=0, at_once=64)
     planner.work = 1e9
-    job = planner.propose(progress=0, most=1e9)
-    run_beam(grid.times, 8)
+    turn = planner.propose(progress=0, most=1e9)
+    run_beam(shop.times, 8)
     tracemalloc.start()
-    job.advance()
+    turn.advance()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert beams.MEMORY / 64 / 2 < peak < beams.MEMORY / 64 * 1.2
+    assert control.MEMORY / 64 / 2 < peak < control.MEMORY / 64 * 1.2

@@ -1,24 +1,24 @@
-"""What the suite for all backends leaves out: the distribution, and the CPU's threads and lanes."""
+"""What the suite for all devices leaves out: the distribution, and the CPU's threads and lanes."""
 
 from collections import Counter
+from functools import partial
 
-import numba
 import numpy as np
 import pytest
-from llvmlite import binding
 from scipy.stats import chisquare
 
-from pfsp_gpu import solve
-from pfsp_gpu.backends.cpu import CpuBackend, lanes
-from pfsp_gpu.backends.heat_bath import Heat, Problem, Window
-from pfsp_gpu.model.generate import generate
-from tests import reference
+from pfsp_gpu.devices import Cpu
+from pfsp_gpu.engines.heat_bath.cpu import LaneChains
+from pfsp_gpu.engines.heat_bath.task import Heat, Task, Window
+from tests.engines.heat_bath import reference
+from tests.engines.heat_bath.stories import listed
 
 
 @pytest.mark.parametrize("temperature", [4.0, 20.0, 300.0])
 def test_an_insertion_step_draws_from_the_boltzmann_distribution(temperature):
     times = (np.random.default_rng(3).integers(1, 9, (7, 4)) * temperature / 4).astype(np.int64)
-    population = reference.Population(Problem(times, 0, ceiling=10**9), [range(7)], 1)
+    task = Task(times, 0, ceiling=10**9)
+    population = reference.ReferenceChains(task, listed(task), 1)
     order, heat = list(range(7)), Heat.of(temperature)
     seen, expected = Counter(), Counter()
     for step in range(6000):
@@ -38,43 +38,13 @@ def test_an_insertion_step_draws_from_the_boltzmann_distribution(temperature):
 @pytest.mark.parametrize(("scale", "bits"), [(1, 16), (10**4, 32), (10**10, 64)])
 def test_the_kernel_equals_the_reference_on_any_number_of_threads(threads, scale, bits):
     times = np.random.default_rng(bits).integers(0, 100 * scale, (8, 3))
-    problem = Problem(times, seed=5, ceiling=reference.makespan(times.tolist(), range(8)))
-    assert problem.bits == bits
+    task = Task(times, seed=5, ceiling=reference.makespan(times.tolist(), range(8)))
+    assert task.bits == bits
     stories = []
-    with CpuBackend(threads) as cpu:
-        for make in (cpu.heat_bath, reference.Population):
-            population = make(problem, np.arange(8)[None], 70)
+    with Cpu(threads) as cpu:
+        for make in (partial(LaneChains, cpu), reference.ReferenceChains):
+            population = make(task, listed(task), 70)
             moves = population.advance(0, 12, Heat.of(15 * scale), Window(8, 4))
-            makespan, order = population.best()
-            stories.append((moves, population.mean_makespan(), makespan, order.tolist()))
+            best = population.best()
+            stories.append((moves, population.mean_makespan(), best.makespan, best.order.tolist()))
     assert stories[0] == stories[1]
-
-
-@pytest.mark.parametrize("triple", ["aarch64-linux-gnu", "x86_64-linux-gnu"])
-def test_vectors_compile_for_other_processors(triple):
-    @numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    def everything(whole, real):
-        zero = lanes.native(whole)
-        a, b = lanes.load(whole, 0, zero), lanes.load(real, 0, lanes.splat(real, 8, 0))
-        lanes.store(whole, 0, lanes.where(a < 3, lanes.vmax(a, 2) >> 1, lanes.vmin(a + a, 9)))
-        lanes.store(real, 0, lanes.multiply_add(b, b, b))
-        return lanes.first_bit(lanes.bits(a == 1)) + lanes.lowest(a) + lanes.float_bits(real[0])
-
-    everything.compile("(uint16[::1], float32[::1])")
-    code = everything.inspect_llvm(everything.signatures[0])
-    assert "llvm.x86" not in code
-    binding.initialize_all_targets()
-    binding.initialize_all_asmprinters()
-    try:
-        machine = binding.Target.from_triple(triple).create_target_machine()
-    except RuntimeError:
-        pytest.skip(f"this build of LLVM has no target {triple}")
-    module = binding.parse_assembly(code)
-    module.triple, module.data_layout = triple, str(machine.target_data)
-    assert "everything" in machine.emit_assembly(module)
-
-
-@pytest.mark.parametrize("kind", ["uniform", "sparse"])
-def test_neh_equals_the_reference(kind):
-    shop = generate(25, 6, kind)
-    assert list(solve(shop, method="neh").order) == reference.neh(shop.times.tolist())

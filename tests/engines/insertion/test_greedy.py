@@ -1,55 +1,10 @@
-import math
-from itertools import count
-
 import pytest
 
 from pfsp_gpu import Shop, solve
+from pfsp_gpu.engines.insertion import greedy
 from pfsp_gpu.model.generate import generate
-from pfsp_gpu.search import greedy
 from tests import reference
-
-
-def slow_greedy(times, steps, seed, removals, heat):
-    """The best order, and the number of positions tried after NEH."""
-    jobs, key = len(times), reference.draw(seed, 0)
-    draws = (reference.draw(key, counter) for counter in count(1))
-    temperature = heat * (sum(map(sum, times)) / (jobs * len(times[0]))) / 10
-    current = best = reference.neh(times)
-    visits, tried = list(current), 0
-
-    def span(order):
-        return reference.makespan(times, order)
-
-    def insert(order, job):
-        nonlocal best, tried
-        tried += len(order) + 1
-        order = min(([*order[:k], job, *order[k:]] for k in range(len(order) + 1)), key=span)
-        if len(order) == jobs:
-            best = min(best, order, key=span)
-        return order
-
-    def descend(order):
-        before = math.inf
-        while span(order) < before:
-            before = span(order)
-            for k in range(jobs - 1, 0, -1):
-                other = reference.below(next(draws), k + 1)
-                visits[k], visits[other] = visits[other], visits[k]
-            for job in visits:
-                order = insert([other for other in order if other != job], job)
-        return order
-
-    trial = descend(current)
-    for _ in range(steps):
-        chance = (reference.below(next(draws), 2**30) + 0.5) / 2**30
-        if chance <= math.exp(min(0, span(current) - span(trial)) / temperature):
-            current = trial
-        trial = list(current)
-        removed = [trial.pop(reference.below(next(draws), len(trial))) for _ in range(removals)]
-        for job in removed:
-            trial = insert(trial, job)
-        trial = descend(trial)
-    return tuple(best), tried
+from tests.engines.insertion.reference import slow_greedy
 
 
 @pytest.mark.parametrize(("removals", "heat", "cells"), [(4, 0.4, 10**6), (2, 5, 1), (12, 1, 900)])

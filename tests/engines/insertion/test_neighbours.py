@@ -1,34 +1,9 @@
-from itertools import combinations, permutations
-
 import pytest
 
 from pfsp_gpu import Shop, evaluate, solve
 from pfsp_gpu.methods.rules import lpt, outlines
 from pfsp_gpu.model.generate import generate
-
-
-def shift(order, source, target):
-    order = list(order)
-    order.insert(target, order.pop(source))
-    return tuple(order)
-
-
-def interchange(order, first, second):
-    order = list(order)
-    order[first], order[second] = order[second], order[first]
-    return tuple(order)
-
-
-def slow_descent(value, order):
-    """Every order that the descent stands on, one for each neighbour that it looks at."""
-    places = range(len(order))
-    for move, pairs in ((interchange, combinations), (shift, permutations)):
-        pairs, idle, turn = list(pairs(places, 2)), 0, 0
-        while idle < len(pairs):
-            neighbour = move(order, *pairs[turn % len(pairs)])
-            order, idle = (neighbour, 0) if value(neighbour) < value(order) else (order, idle + 1)
-            turn += 1
-            yield order
+from tests.engines.insertion.reference import shift, slow_descent
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from pfsp_gpu.backends.metropolis import (
+from pfsp_gpu.engines.metropolis.task import (
     CLIMB,
     GROUP,
     LEAST_HEAT,
@@ -20,25 +20,25 @@ from pfsp_gpu.backends.metropolis import (
     State,
     noise,
 )
-from pfsp_gpu.backends.problem import DUE, FINE_BITS, RELEASE, WEIGHT
+from pfsp_gpu.search.flat_shop import DUE, FINE_BITS, RELEASE, WEIGHT
 from tests.reference import MASK, below, draw
 
 
-def setup_time(problem, column, machine, previous, job, mirrored):
-    if not problem.setups.size:
+def setup_time(shop, column, machine, previous, job, mirrored):
+    if not shop.setups.size:
         return 0
     if previous is None:
-        return int(problem.setups[machine, job, column])
+        return int(shop.setups[machine, job, column])
     if mirrored:
         previous, job = job, previous
-    return int(problem.setups[min(problem.widest + previous, len(problem.setups) - 1), job, column])
+    return int(shop.setups[min(shop.widest + previous, len(shop.setups) - 1), job, column])
 
 
-def job_ends(problem, order, decoding):
+def job_ends(shop, order, decoding):
     """(job, end) in the sequence in which the last stage takes them."""
     direction = -1 if decoding.mirrored else 1
-    queue = [(job, int(problem.jobs[RELEASE, job])) for job in order[::direction]]
-    for index, stage in enumerate(problem.stages.tolist()[::direction]):
+    queue = [(job, int(shop.jobs[RELEASE, job])) for job in order[::direction]]
+    for index, stage in enumerate(shop.stages.tolist()[::direction]):
         machines, first_row, row_step, column = stage
         if index and decoding.fifo:
             queue.sort(key=lambda entry: entry[1])
@@ -46,9 +46,9 @@ def job_ends(problem, order, decoding):
         for position, (job, arrival) in enumerate(queue):
             choices = []
             for machine in range(machines):
-                duration = int(problem.durations[first_row + row_step * machine, job])
-                setup = setup_time(problem, column, machine, last[machine], job, decoding.mirrored)
-                if problem.early_setups:
+                duration = int(shop.durations[first_row + row_step * machine, job])
+                setup = setup_time(shop, column, machine, last[machine], job, decoding.mirrored)
+                if shop.early_setups:
                     start = max(free[machine] + setup, arrival)
                 else:
                     start = max(free[machine], arrival) + setup
@@ -59,31 +59,31 @@ def job_ends(problem, order, decoding):
     return queue
 
 
-def real_time(problem, tick):
-    if problem.growth is None:
+def real_time(shop, tick):
+    if shop.growth is None:
         return float(tick)
     coarse, fine = divmod(tick, 2**FINE_BITS)
-    return float(problem.growth.coarse[coarse] * problem.growth.fine[fine])
+    return float(shop.growth.coarse[coarse] * shop.growth.fine[fine])
 
 
-def price(problem, ends):
+def price(shop, ends):
     late = delay = 0.0
     for job, end in ends:
-        weight, tardiness = float(problem.jobs[WEIGHT, job]), end - int(problem.jobs[DUE, job])
+        weight, tardiness = float(shop.jobs[WEIGHT, job]), end - int(shop.jobs[DUE, job])
         late += weight if tardiness > 0 else 0.0
-        if problem.growth is None:
-            delay += weight * min(max(tardiness, 0), problem.cap)
+        if shop.growth is None:
+            delay += weight * min(max(tardiness, 0), shop.cap)
         else:
-            delay += weight * max(real_time(problem, end) - float(problem.growth.due[job]), 0.0)
-    span = real_time(problem, max(end for _, end in ends))
-    base = span * problem.span_price + late * problem.late_price
-    energy = base + delay * problem.delay_price
-    return energy, base if problem.guided else energy
+            delay += weight * max(real_time(shop, end) - float(shop.growth.due[job]), 0.0)
+    span = real_time(shop, max(end for _, end in ends))
+    base = span * shop.span_price + late * shop.late_price
+    energy = base + delay * shop.delay_price
+    return energy, base if shop.guided else energy
 
 
-def evaluate(problem, order):
+def evaluate(shop, order):
     """An order's energy and its value: each is the least of any decoding."""
-    prices = [price(problem, job_ends(problem, order, each)) for each in problem.decodings]
+    prices = [price(shop, job_ends(shop, order, each)) for each in shop.decodings]
     return min(energy for energy, _ in prices), min(value for _, value in prices)
 
 
@@ -135,13 +135,13 @@ def moved(order, move, pair, bits):
 
 
 class ReferenceChains:
-    def __init__(self, problem, rules, orders, seed):
-        self.problem, self.rules, self.seed = problem, rules, seed
+    def __init__(self, shop, rules, orders, seed):
+        self.shop, self.rules, self.seed = shop, rules, seed
         self.state = State.of(np.asarray(orders))
 
     def advance(self, first_step, temperatures, ends):
         for chain, order in enumerate(self.state.orders.tolist()):
-            self.settle(chain, order, *evaluate(self.problem, order))
+            self.settle(chain, order, *evaluate(self.shop, order))
             for offset, (temperature, end) in enumerate(zip(temperatures, ends, strict=True)):
                 self.step(chain, first_step + offset, float(temperature), end)
 
@@ -163,7 +163,7 @@ class ReferenceChains:
         turn = state.turn[chain] if rules.patience else below(low_half(third), len(rules.moves))
         move = rules.moves[turn]
         trial = moved(order, move, first_pair(rules.pairs, move, first, step, len(order)), second)
-        energy, value = evaluate(self.problem, trial)
+        energy, value = evaluate(self.shop, trial)
 
         rise, scale = energy - current, state.heat[chain] * temperature
         if rules.relative:

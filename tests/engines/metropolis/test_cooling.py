@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pfsp_gpu.search import metropolis_cooling as cooling
+from pfsp_gpu.engines.metropolis import cooling
 
 LEVELS = np.arange(41.0)
 

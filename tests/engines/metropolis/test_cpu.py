@@ -3,29 +3,31 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pfsp_gpu.backends.cpu import CpuBackend
-from pfsp_gpu.backends.metropolis import Kind, Move, Pairs, Rules
-from pfsp_gpu.backends.problem import make_problem
+from pfsp_gpu.devices import Cpu
+from pfsp_gpu.engines.metropolis.cpu import LaneChains
+from pfsp_gpu.engines.metropolis.task import Kind, Move, Pairs, Rules
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from pfsp_gpu.model.shop import Shop
-from tests import reference_metropolis as reference
+from pfsp_gpu.search.flat_shop import flatten
+from tests.engines.metropolis import reference
 from tests.reference import draw
 
 SHIFTS = (Move(Kind.SHIFT),)
 EVERY_MOVE = Rules(moves=tuple(Move(kind, 4, 3) for kind in Kind), pairs=Pairs.SWEEP)
 # In the listed order the makespan is 100, and in the other it is 110.
-TWO_JOBS = make_problem(Shop([[20, 40], [30, 40]]), MAKESPAN)
+TWO_JOBS = flatten(Shop([[20, 40], [30, 40]]), MAKESPAN)
 
 
-def advanced(make, problem, rules, chains, temperatures, cuts=()):
-    population = make(problem, rules, np.tile(np.arange(problem.job_count), (chains, 1)), 5)
+def advanced(make, flat, rules, chains, temperatures, cuts=()):
+    population = make(flat, rules, np.tile(np.arange(flat.job_count), (chains, 1)), 5)
     temperatures = np.array(temperatures, dtype=np.float64)
     ends = np.arange(len(temperatures)) % 3 == 2
     for first, stop in zip((0, *cuts), (*cuts, len(temperatures)), strict=True):
@@ -40,9 +42,9 @@ def outcome(population):
 
 
 @pytest.fixture(scope="module")
-def cpu():
-    with CpuBackend(2) as backend:
-        yield backend
+def on_cpu():
+    with Cpu(2) as cpu:
+        yield partial(LaneChains, cpu)
 
 
 def test_moves_against_the_examples_in_the_papers():
@@ -86,16 +88,16 @@ def test_random_pairs_are_uniform():
         ({"relative": True, "threshold": 0.1}, 1000, 0),
     ],
 )
-def test_the_chance_of_accepting_a_rise(cpu, changes, temperature, chance):
+def test_the_chance_of_accepting_a_rise(on_cpu, changes, temperature, chance):
     assert [reference.evaluate(TWO_JOBS, order)[1] for order in ([0, 1], [1, 0])] == [100, 110]
-    chains = advanced(cpu.metropolis, TWO_JOBS, Rules(moves=SHIFTS, **changes), 8000, [temperature])
+    chains = advanced(on_cpu, TWO_JOBS, Rules(moves=SHIFTS, **changes), 8000, [temperature])
     assert (chains.standing().value == 110).mean() == pytest.approx(chance, abs=0.02 * bool(chance))
 
 
 @pytest.mark.parametrize(("temperature", "heat"), [(0, 1.001**6), (1e30, 0.99**6)])
-def test_heat_follows_rejections_and_acceptances(cpu, temperature, heat):
+def test_heat_follows_rejections_and_acceptances(on_cpu, temperature, heat):
     rules = Rules(moves=SHIFTS, on_accept=0.99, on_reject=1.001)
-    chains = advanced(cpu.metropolis, TWO_JOBS, rules, 1, [temperature] * 6)
+    chains = advanced(on_cpu, TWO_JOBS, rules, 1, [temperature] * 6)
     assert chains.standing().heat[0] == pytest.approx(heat)
 
 
@@ -107,7 +109,7 @@ def test_moves_rotate_after_idle_temperatures(steps, turn):
 
 @settings(max_examples=25)
 @given(st.data())
-def test_lines_with_reused_heads_and_tails(cpu, data):
+def test_lines_with_reused_heads_and_tails(on_cpu, data):
     """Stage counts lie on both sides of a run of setups."""
     jobs, stages = data.draw(st.integers(2, 12)), data.draw(st.sampled_from([1, 3, 8, 9]))
     random = np.random.default_rng(data.draw(st.integers(0, 99)))
@@ -122,17 +124,15 @@ def test_lines_with_reused_heads_and_tails(cpu, data):
     )
     name = data.draw(st.sampled_from(["makespan", "makespan", "tardiness", "mix:0.1"]))
     rules = replace(EVERY_MOVE, grouped=data.draw(st.booleans()))
-    story = make_problem(shop, Objective.parse(name)), rules, 2, [15] * 60
-    assert outcome(advanced(cpu.metropolis, *story)) == outcome(
-        advanced(reference.ReferenceChains, *story)
-    )
+    story = flatten(shop, Objective.parse(name)), rules, 2, [15] * 60
+    assert outcome(advanced(on_cpu, *story)) == outcome(advanced(reference.ReferenceChains, *story))
 
 
 @pytest.mark.parametrize(("kind", "objective"), [("setups", "makespan"), ("parallel", "flowtime")])
-def test_every_lane_whatever_the_threads_and_slices(cpu, kind, objective):
-    problem = make_problem(generate(8, 3, kind), Objective(objective))
-    story = problem, replace(EVERY_MOVE, grouped=True), 35, [12] * 20
+def test_every_lane_whatever_the_threads_and_slices(on_cpu, kind, objective):
+    flat = flatten(generate(8, 3, kind), Objective(objective))
+    story = flat, replace(EVERY_MOVE, grouped=True), 35, [12] * 20
     expected = outcome(advanced(reference.ReferenceChains, *story))
-    assert outcome(advanced(cpu.metropolis, *story, cuts=(1, 1, 7))) == expected
-    with CpuBackend(1) as one_thread:
-        assert outcome(advanced(one_thread.metropolis, *story)) == expected
+    assert outcome(advanced(on_cpu, *story, cuts=(1, 1, 7))) == expected
+    with Cpu(1) as one_thread:
+        assert outcome(advanced(partial(LaneChains, one_thread), *story)) == expected

@@ -1,27 +1,12 @@
 import csv
-from functools import cache
-from itertools import permutations
 
 import numpy as np
 import pytest
 
 from pfsp_gpu import read_all, solve
-from pfsp_gpu.backends.cpu.proof import DepthFirst
+from pfsp_gpu.engines.proof.cpu import DepthFirst
 from tests import reference
-
-
-@cache
-def all_orders(jobs):
-    return np.array(list(permutations(range(jobs))))
-
-
-def brute_force(times):
-    orders = all_orders(len(times))
-    free = np.zeros((times.shape[1] + 1, len(orders)), dtype=np.int64)
-    for jobs in orders.T:
-        for machine in range(times.shape[1]):
-            free[machine + 1] = np.maximum(free[machine + 1], free[machine]) + times[jobs, machine]
-    return int(free[-1].min())
+from tests.engines.proof.reference import brute_force
 
 
 def small_shops(count):
@@ -37,11 +22,10 @@ def test_the_search_finds_and_proves_the_optimum_of_thousands_of_shops():
     for count, times in enumerate(small_shops(3000)):
         search, best = DepthFirst(times), int(times.sum()) + 1
         while not search.exhausted:
-            if (order := search.advance(best, nodes=1 + count % 50)) is not None:
-                makespan = reference.makespan(times.tolist(), order)
-                assert sorted(order) == list(range(len(times)))
-                assert makespan < best
-                best = makespan
+            if (found := search.advance(best, nodes=1 + count % 50)) is not None:
+                assert sorted(found.order) == list(range(len(times)))
+                assert best > found.makespan == reference.makespan(times.tolist(), found.order)
+                best = found.makespan
         assert best == brute_force(times)
 
 

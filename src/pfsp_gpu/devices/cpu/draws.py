@@ -1,11 +1,11 @@
 """Counter-based random numbers: a draw is a function of (seed, stream, counter) and nothing else.
 
-So no thread count, slice length or backend can change one. The mixer is SplitMix64's.
+So no thread count, slice length or device can change one. The mixer is SplitMix64's.
 """
 
 import numpy as np
 
-from pfsp_gpu.backends.cpu.jit import inline
+from pfsp_gpu.devices.cpu.jit import inline
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 

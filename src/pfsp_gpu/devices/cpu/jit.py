@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -84,7 +85,7 @@ class _ForgivingCache:
 
 @cache
 def _sources_digest(module: str) -> str:
-    """A hash of a kernel's module, the backend modules that it draws on, and their constants."""
+    """A hash of a kernel's module, the project's modules that it draws on, and their constants."""
     seen, constants, pending = set(), set(), [module]
     while pending:
         name = pending.pop()
@@ -92,8 +93,10 @@ def _sources_digest(module: str) -> str:
         for key, value in list(vars(sys.modules[name]).items()):
             if key.isupper() and isinstance(value, int | float):
                 constants.add(f"{key}={value}")
+            if isinstance(value, ModuleType) and value.__name__ == f"{name}.{key}":
+                continue  # a package holds whichever of its modules happen to be imported
             origin = str(getattr(value, "__module__", None) or getattr(value, "__name__", ""))
-            if origin.startswith("pfsp_gpu.backends.") and origin not in seen:
+            if origin.startswith("pfsp_gpu.") and origin not in seen:
                 pending.append(origin)
     sources = (Path(str(sys.modules[name].__file__)).read_bytes() for name in sorted(seen))
     return hashlib.sha256(b"".join(sources) + repr(sorted(constants)).encode()).hexdigest()[:12]

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from pfsp_gpu.backends.cpu.lanes import Vector
+from pfsp_gpu.devices.cpu.lanes import Vector
 
 RUN = 8  # eight 16-bit elements fill the 128 bits within which processors interleave cheaply
 

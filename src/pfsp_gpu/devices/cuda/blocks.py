@@ -1,4 +1,4 @@
-"""What the engines share: a block of one warp for each chain, and a workspace for each block."""
+"""Launching any number of independent blocks of one warp, each with a workspace of its own."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,19 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from pfsp_gpu.backends.base import Sizing
-from pfsp_gpu.backends.cuda.gpu import Gpu, Kernel
-from pfsp_gpu.backends.cuda.source import Build
-
-JOB = np.uint16
-LAUNCH_SECONDS = 0.1  # Ctrl-C waits for a launch, and Windows kills one after 2 s
-TRIAL_SECONDS = 0.003  # long beside the cost of a launch
-AS_FAST_AS_ALONE = 0.8  # of one chain's rate
+from pfsp_gpu.devices.cuda.gpu import Gpu, Kernel
+from pfsp_gpu.devices.cuda.source import Build
 
 
 @dataclass(frozen=True)
-class Plan:
-    """An engine's kernel, with its workspaces in shared memory if one fits there."""
+class Blocks:
+    """The kernel `advance` of a build, with its workspaces in shared memory if one fits there."""
 
     gpu: Gpu
     build: Callable[[bool], Build]  # given whether they do
@@ -36,35 +30,22 @@ class Plan:
 
     @cached_property
     def wave(self) -> int:
-        """How many chains run at once: all that are resident, if their scratch finds room."""
+        """How many run at once: all that are resident, if their scratch finds room."""
         if self.is_shared:
             return self.kernel.resident_blocks(self.workspace_bytes)
         room = self.gpu.free_bytes() // 2 // self.workspace_bytes
         return max(1, min(self.kernel.resident_blocks(0), room))
 
-    def launch(self, chains: int, **arguments: Any) -> None:
+    def launch(self, blocks: int, **arguments: Any) -> None:
         """A launch for each wave, which bounds both its length and the scratch."""
-        size, wave = self.workspace_bytes, min(self.wave, chains)
+        size, wave = self.workspace_bytes, min(self.wave, blocks)
         scratch = None if self.is_shared else self.gpu.empty(wave * size, np.uint8)
-        for first in range(0, chains, wave):
+        for first in range(0, blocks, wave):
             self.kernel.launch(
-                min(wave, chains - first),
+                min(wave, blocks - first),
                 shared_bytes=size * self.is_shared,
                 scratch=scratch,
                 workspace_bytes=size,
-                first_chain=first,
+                first_block=first,
                 **arguments,
             )
-
-
-def size_population(
-    most: int, fewest: int, wanted_rate: float, measure: Callable[[int], float]
-) -> Sizing:
-    """The most chains whose measured rate is the one wanted, or close to that of the fewest."""
-    sizing = Sizing(most, measure(most))
-    if sizing.rate < wanted_rate and fewest < most:
-        enough = min(wanted_rate, AS_FAST_AS_ALONE * measure(fewest))
-        while sizing.rate < enough and sizing.chains > fewest:
-            chains = max(sizing.chains // 2, fewest)
-            sizing = Sizing(chains, measure(chains))
-    return sizing

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from pfsp_gpu.backends.cuda.source import WARP, Build
-from pfsp_gpu.backends.selftest import Malfunction
-from pfsp_gpu.model.errors import BackendError
+from pfsp_gpu.devices.cuda.source import WARP, Build
+from pfsp_gpu.model.errors import BackendError, Malfunction
 
 DeviceArray: TypeAlias = Any
 
@@ -30,6 +29,9 @@ _REPORT = "Please report it with the output of `pfsp-gpu doctor`."
 
 @dataclass(frozen=True, eq=False)
 class Gpu:
+    backend: ClassVar = "cuda"
+    slice_seconds: ClassVar = 0.1  # Ctrl-C waits for a launch, and Windows kills one after 2 s
+
     cupy: Any
     index: int
     name: str

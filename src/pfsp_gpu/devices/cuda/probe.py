@@ -12,12 +12,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pfsp_gpu.backends.cuda.gpu import Gpu, is_shortage, summary
-from pfsp_gpu.backends.cuda.source import POPULATION
-from pfsp_gpu.model.errors import BackendError
+from pfsp_gpu.devices.cuda.gpu import Gpu, is_shortage, summary
+from pfsp_gpu.devices.cuda.source import WARP, Build
+from pfsp_gpu.model.errors import BackendError, Malfunction
 
 T = TypeVar("T")
 
+PROBE = Build.of("probe.cu")
 OLDEST_CAPABILITY = {12: 60, 13: 75}  # by CUDA's major version
 
 _NO_DEVICE = 100  # cudaErrorNoDevice
@@ -79,6 +80,18 @@ def open_gpu(index: int) -> Gpu:
     gpu = once(index, lambda: _open(index))
     gpu.check()
     return gpu
+
+
+def admit(gpu: Gpu, build: Build, follows_the_cpu: Callable[[], bool]) -> None:
+    """Run a build's self-test, once in this process. A GPU that fails one is given up."""
+
+    def test() -> None:
+        with suppress(Malfunction):  # after a crash, `failure` repeats the crash's own message
+            if follows_the_cpu():
+                return
+        raise gpu.failure(f"failed the self-test of {build.file}")
+
+    once((gpu, build), test)
 
 
 def versions() -> dict[str, str]:
@@ -187,9 +200,7 @@ def _describe(cupy: Any, index: int) -> Gpu:
 
 def _run_a_kernel(gpu: Gpu) -> None:
     """Only this shows that the compiler, the driver and the device work together."""
-    sums, ranks = gpu.upload([7, 9, 8], np.uint64), gpu.empty(3, np.int32)
-    gpu.kernel(POPULATION, "rank_chains").launch(
-        1, sums=sums, best_first=ranks, worst_first=gpu.empty(3, np.int32), chains=3
-    )
-    if gpu.download(ranks).tolist() != [0, 2, 1]:
+    values = gpu.upload(np.arange(WARP), np.int32)
+    gpu.kernel(PROBE, "square").launch(1, values=values)
+    if not np.array_equal(gpu.download(values), np.arange(WARP) ** 2):
         raise gpu.failure("failed its self-test")

@@ -39,9 +39,6 @@ class Build:
         return {words[-1]: " ".join(words[:-1]) for words in map(str.split, listing.split(","))}
 
 
-POPULATION = Build.of("population.cu")
-
-
 @cache
 def _joined(file: str) -> str:
     """A file with its headers pasted in, because CuPy's cache does not notice changes to them."""

@@ -5,11 +5,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.beam import Guide, Path, Plan, Task
-from pfsp_gpu.backends.cpu.beam_guide import FAR, LANES, TERMS
-from pfsp_gpu.backends.cpu.beam_kernel import BUCKETS, JOB_BITS, WORD, Beam, descend
-from pfsp_gpu.backends.cpu.insertion import ends
-from pfsp_gpu.backends.cpu.lanes import aligned_zeros
+from pfsp_gpu.devices.cpu.lanes import aligned_zeros
+from pfsp_gpu.engines.beam.cpu_guide import FAR, LANES, TERMS
+from pfsp_gpu.engines.beam.cpu_kernel import BUCKETS, JOB_BITS, WORD, Beam, descend
+from pfsp_gpu.engines.beam.task import Guide, GuideTables, Task
+from pfsp_gpu.search.heads_and_tails import ends
+from pfsp_gpu.search.placings import Placings
 
 Ints = NDArray[np.int64]
 
@@ -26,7 +27,7 @@ class BeamSearch:
         scaled = (times[task.jobs] / unit).astype(np.float32)
         jobs, machines = scaled.shape
         width, blocks, words = task.width, -(-task.width // LANES), -(-jobs // WORD)
-        self._plan = Plan.of(task, scaled)
+        self._tables = GuideTables.of(task, scaled)
         self._beam = beam = Beam(
             times=np.array([scaled, scaled[:, ::-1]]),
             salts=_salts(),
@@ -59,7 +60,7 @@ class BeamSearch:
     def advance(self, depths: int) -> None:
         stop, choices = min(self.depth + depths, len(self._beam.trail)), self.task.choices
         self.depth, self._size, moves = descend(
-            self._beam, self._plan, self.depth, stop, self._size, choices, self._limit
+            self._beam, self._tables, self.depth, stop, self._size, choices, self._limit
         )
         self.moves += moves
 
@@ -74,7 +75,7 @@ class BeamSearch:
         choices = [0] * len(trail)
         for depth in reversed(range(len(trail))):
             node, choices[depth] = divmod(trail.item(depth, node), 2**JOB_BITS)
-        order, path = task.order.copy(), Path(task.jobs[choices], self._plan.sides)
+        order, path = task.order.copy(), Placings(task.jobs[choices], self._tables.sides)
         order[task.before : task.before + len(trail)] = path.up_to(len(trail))[0]
         return int(ends(self._times, order)[0][-1, -1]), order
 

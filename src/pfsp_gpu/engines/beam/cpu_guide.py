@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.beam import Plan
-from pfsp_gpu.backends.cpu.jit import inline
-from pfsp_gpu.backends.cpu.lanes import load, multiply_add, splat, store, vmax, vmin, where
+from pfsp_gpu.devices.cpu.jit import inline
+from pfsp_gpu.devices.cpu.lanes import load, multiply_add, splat, store, vmax, vmin, where
+from pfsp_gpu.engines.beam.task import GuideTables
 
 Array = NDArray[Any]
 Vector = Any
@@ -43,36 +43,36 @@ def _soft_max(new: Vector, old: Vector, softness: np.float32) -> tuple[Vector, V
 
 
 @inline
-def linearise(nodes: Array, plan: Plan, depth: int, work: Array) -> Vector:
+def linearise(nodes: Array, tables: GuideTables, depth: int, work: Array) -> Vector:
     """Make a child's key base + Σ (rate·end + relief·time), and return base.
 
     Leaves (front, rate, relief) in `work` for each machine.
     """
-    machines, side = len(plan.crossing), plan.sides[depth]
-    size, softness = machines * LANES, plan.softness[depth]
+    machines, side = len(tables.crossing), tables.sides[depth]
+    size, softness = machines * LANES, tables.softness[depth]
     zero = splat(work, LANES, 0)
-    half = plan.load / np.float32(2)
+    half = tables.load / np.float32(2)
 
     crossed = base = zero - FAR
     for machine in range(machines):
         cell = machine * LANES
         head, tail = load(nodes, cell, zero), load(nodes, size + cell, zero)
         left = load(nodes, 2 * size + cell, zero)
-        crossed += plan.crossing[machine]
+        crossed += tables.crossing[machine]
         crossed, enters = _soft_max(left * half + head, crossed, softness)
         base, leaves = _soft_max(crossed + (left * half + tail), base, softness)
         store(work, TERMS * cell, enters)
         store(work, TERMS * cell + LANES, leaves)
 
-    base += load(nodes, 3 * size, zero) * plan.decay[depth]
-    base -= load(nodes, 3 * size + LANES, zero) * plan.urgency[depth]
+    base += load(nodes, 3 * size, zero) * tables.decay[depth]
+    base -= load(nodes, 3 * size + LANES, zero) * tables.urgency[depth]
     to_leave, to_enter = zero + 1, zero  # the weight of the paths that do so on an earlier machine
     for machine in range(machines - 1, -1, -1):
         cell = machine * LANES
         leaves = to_leave * load(work, TERMS * cell + LANES, zero)
         enters = (to_enter + leaves) * load(work, TERMS * cell, zero)
         to_leave, to_enter = to_leave - leaves, to_enter + leaves - enters
-        idle = plan.idle[depth, machines - 1 - machine if side else machine]
+        idle = tables.idle[depth, machines - 1 - machine if side else machine]
         front, rate = load(nodes, side * size + cell, zero), (leaves if side else enters) + idle
         base -= rate * front
         store(work, TERMS * cell, front)
@@ -122,17 +122,17 @@ def child_bound(nodes: Array, times: Array, side: int) -> Vector:
 
 
 @inline
-def extend(nodes: Array, plan: Plan, depth: int, times: Array) -> None:
+def extend(nodes: Array, tables: GuideTables, depth: int, times: Array) -> None:
     """Add a job to each node. `times` is [machine, as this side meets them][lane]."""
-    machines, side = len(plan.crossing), plan.sides[depth]
+    machines, side = len(tables.crossing), tables.sides[depth]
     size = machines * LANES
     end = zero = splat(times, LANES, 0)
-    price = load(nodes, 3 * size, zero) * plan.decay[depth]
+    price = load(nodes, 3 * size, zero) * tables.decay[depth]
     for k in range(machines):
         cell = (machines - 1 - k if side else k) * LANES
         front, time = load(nodes, side * size + cell, zero), load(times, k * LANES, zero)
         start = vmax(end, front)
-        price = multiply_add(start - front, plan.idle[depth, k], price)
+        price = multiply_add(start - front, tables.idle[depth, k], price)
         end = start + time
         store(nodes, side * size + cell, end)
         store(nodes, 2 * size + cell, load(nodes, 2 * size + cell, zero) - time)

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pfsp_gpu.backends.beam import Plan
-from pfsp_gpu.backends.cpu.beam_guide import (
+from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.devices.cpu.lanes import bits, first_bit, float_bits, load, store
+from pfsp_gpu.engines.beam.cpu_guide import (
     FAR,
     LANES,
     Array,
@@ -17,8 +18,7 @@ from pfsp_gpu.backends.cpu.beam_guide import (
     linearise,
     price_four,
 )
-from pfsp_gpu.backends.cpu.jit import inline, kernel
-from pfsp_gpu.backends.cpu.lanes import bits, first_bit, float_bits, load, store
+from pfsp_gpu.engines.beam.task import GuideTables
 
 WORD = 32  # jobs to a word of a set
 JOB_BITS = 15  # a child is its parent's index, followed by this many bits for the job
@@ -88,24 +88,24 @@ def _keep_best(keys: Array, children: Array, count: Any, keep: int, tally: Array
 
 @inline
 def _expand(
-    beam: Beam, plan: Plan, depth: int, size: int, choices: int, limit: float
+    beam: Beam, tables: GuideTables, depth: int, size: int, choices: int, limit: float
 ) -> tuple[Any, int]:
     """Price the children of `size` nodes. Returns how many are kept, and how many were priced."""
-    layer, side = depth & 1, plan.sides[depth]
+    layer, side = depth & 1, tables.sides[depth]
     keys, children, jobs, work = beam.keys, beam.children, beam.jobs, beam.work
     keep = 2 * beam.trail.shape[1]  # many repeat a pair of job sets
     cutoff, count, priced = np.float32(FAR), np.int64(0), 0
     for first in range(0, size, LANES):
         nodes, sets = beam.nodes[layer, first // LANES], beam.sets[layer, first // LANES]
         live = min(size - first, LANES)
-        base = linearise(nodes, plan, depth, work)
+        base = linearise(nodes, tables, depth, work)
         listed = _open_jobs(sets, jobs, choices)
         priced += listed * live
         for at in range(0, listed, 4):
             four = price_four(beam.times[side], jobs, at, side, work, base)
             for k in range(min(4, listed - at)):
                 job = jobs[at + k]
-                key = four[k] - plan.rewards[side, job] * plan.urgency[depth]
+                key = four[k] - tables.rewards[side, job] * tables.urgency[depth]
                 placed = load(sets, job // WORD * LANES, key) & (1 << job % WORD) == 0
                 passing = bits(key < cutoff) & ~bits(placed) & ((1 << live) - 1)
                 if passing and limit < FAR:
@@ -143,9 +143,9 @@ def _select(beam: Beam, depth: int, side: int, count: int) -> int:
 
 
 @inline
-def _grow(beam: Beam, plan: Plan, depth: int, first: int, size: int) -> None:
+def _grow(beam: Beam, tables: GuideTables, depth: int, first: int, size: int) -> None:
     """Build a block of children from the trail. Spare lanes repeat the last child."""
-    layer, side = depth & 1, plan.sides[depth]
+    layer, side = depth & 1, tables.sides[depth]
     nodes, sets = beam.nodes[1 - layer, first // LANES], beam.sets[1 - layer, first // LANES]
     for lane in range(LANES):
         child = beam.trail[depth, min(first + lane, size - 1)]
@@ -158,13 +158,13 @@ def _grow(beam: Beam, plan: Plan, depth: int, first: int, size: int) -> None:
         for k in range(beam.times.shape[2]):
             beam.work[k, lane] = beam.times[side, job, k]
         sets[job // WORD, lane] ^= 1 << job % WORD
-        nodes[-1, lane] += plan.rewards[side, job]
-    extend(nodes, plan, depth, beam.work)
+        nodes[-1, lane] += tables.rewards[side, job]
+    extend(nodes, tables, depth, beam.work)
 
 
 @kernel
 def descend(
-    beam: Beam, plan: Plan, depth: int, stop: int, size: int, choices: int, limit: float
+    beam: Beam, tables: GuideTables, depth: int, stop: int, size: int, choices: int, limit: float
 ) -> tuple[int, int, int]:
     """Take the `size` nodes at `depth` down to `stop`, dropping those that reach `limit`.
 
@@ -172,10 +172,10 @@ def descend(
     """
     moves = 0
     while size and depth < stop:
-        count, priced = _expand(beam, plan, depth, size, choices, limit)
-        size = _select(beam, depth, plan.sides[depth], count)
+        count, priced = _expand(beam, tables, depth, size, choices, limit)
+        size = _select(beam, depth, tables.sides[depth], count)
         moves += priced
         for node in range(0, size, LANES):
-            _grow(beam, plan, depth, node, size)
+            _grow(beam, tables, depth, node, size)
         depth += 1
     return depth, size, moves

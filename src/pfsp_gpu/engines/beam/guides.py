@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from pfsp_gpu.backends.beam import Guide
-from pfsp_gpu.search.grid import Grid
+from pfsp_gpu.engines.beam.task import Guide
+from pfsp_gpu.search.plain_shop import PlainShop
 
 # The deviation of each trial from the present guide; relative for softness and idle.
 SPREAD = Guide(
@@ -23,10 +23,10 @@ LEARNING_RATE = 0.15
 UNIFORM_DEVIATION = 0.6  # in mean times
 
 
-def first_guide(grid: Grid) -> Guide:
+def first_guide(shop: PlainShop) -> Guide:
     """Where times vary more than uniform ones, paths stray further from their estimates."""
-    guide = Guide.for_shape(*grid.times.shape)
-    deviation = np.minimum(grid.times / grid.typical, 20).std()  # one huge time must not set it
+    guide = Guide.for_shape(*shop.times.shape)
+    deviation = np.minimum(shop.times / shop.typical, 20).std()  # one huge time must not set it
     wilder = min(max(float(deviation) / UNIFORM_DEVIATION, 1), 3)
     return guide._replace(
         softness=guide.softness * wilder,
@@ -36,8 +36,8 @@ def first_guide(grid: Grid) -> Guide:
 
 
 class Guides:
-    def __init__(self, grid: Grid, random: np.random.Generator) -> None:
-        self._guide, self._random = first_guide(grid), random
+    def __init__(self, shop: PlainShop, random: np.random.Generator) -> None:
+        self._guide, self._random = first_guide(shop), random
         self._recent: deque[int] = deque(maxlen=8)
 
     def draw(self) -> Guide:

@@ -54,20 +54,7 @@ class Task:
         return self.order[self.before : len(self.order) - self.after]
 
 
-class Path(NamedTuple):
-    """An order being built from both ends. Side 0 is the prefix, and side 1 the suffix."""
-
-    jobs: NDArray[np.int64]  # as they were placed, and then any that are left
-    sides: NDArray[np.int64]  # of those that were placed
-
-    def up_to(self, depth: int) -> tuple[NDArray[np.int64], int, int]:
-        """The order after so many placings, and the lengths of its prefix and suffix."""
-        placed, sides = self.jobs[:depth], self.sides[:depth]
-        prefix, suffix = placed[sides == 0], placed[sides == 1][::-1]
-        return np.concatenate([prefix, self.jobs[depth:], suffix]), len(prefix), len(suffix)
-
-
-class Plan(NamedTuple):
+class GuideTables(NamedTuple):
     """A guide, laid out for each depth."""
 
     sides: NDArray[np.int64]  # [depth]
@@ -80,7 +67,7 @@ class Plan(NamedTuple):
     urgency: Floats  # [depth]: what the rewards count for
 
     @classmethod
-    def of(cls, task: Task, times: Floats) -> "Plan":
+    def of(cls, task: Task, times: Floats) -> "GuideTables":
         """`times` are those of the task's jobs, in typical times."""
         guide, everyone = task.guide, len(task.order)
         jobs, machines = times.shape

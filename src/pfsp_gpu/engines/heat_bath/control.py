@@ -1,27 +1,33 @@
-"""Population annealing: the clock, the cooling and the resampling, on any backend."""
+"""Population annealing: the clock, the cooling and the resampling, on any device."""
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pfsp_gpu.backends.heat_bath import Heat, Population, Problem, Window
-from pfsp_gpu.search import effort
-from pfsp_gpu.search.grid import Grid
-from pfsp_gpu.search.heat_bath_cooling import Cooling, temperature_unit
+from pfsp_gpu.devices import Device, Gpu
+from pfsp_gpu.engines.heat_bath.cooling import Cooling, temperature_unit
+from pfsp_gpu.engines.heat_bath.task import Chains, Heat, Task, Window
+from pfsp_gpu.engines.heat_bath.work import Work
 from pfsp_gpu.search.pace import Pace
+from pfsp_gpu.search.plain_shop import PlainShop, Solution
 from pfsp_gpu.search.run import Run
-
-Ints = NDArray[np.int64]
 
 CHAINS_UNDER_STEPS = 64
 ROUNDS = 60  # each has one temperature, and ends in a resampling
 WIDEST_WINDOW = 128
 HOLD = 256
-FEW_CHAINS = 16  # a thread runs so many at once, each faster than a GPU would
-SLOWER_BUT_MORE = 2  # a GPU's many chains make up for steps that are this much slower
+
+
+def step_cost(jobs: int, machines: int) -> float:
+    """One step of the population that a budget of steps gets, in seconds on a typical core."""
+    return 1e-9 * 12 * (jobs + 4) * (machines + 3)
+
+
+def shortest_round(jobs: int, machines: int) -> float:
+    """The seconds of a round that is well worth its resampling."""
+    return 1e-3 + 5e-7 * jobs * machines
 
 
 def window_for(jobs: int) -> Window:
@@ -40,7 +46,7 @@ def replaced_each_round(chains: int) -> int:
 
 
 class Annealed(NamedTuple):
-    best: Ints
+    best: Solution
     final_mean: float  # of the makespans that the chains ended with
 
 
@@ -51,64 +57,88 @@ class Companion(Protocol):
 
     def report(self, urgent: bool = False) -> None: ...
 
-    def trade(self, order: Ints) -> Sequence[Ints]:
+    def trade(self, best: Solution) -> Sequence[Solution]:
         """Take the annealer's best order, and give those that are better."""
 
 
-def anneal(
-    run: Run,
-    grid: Grid,
-    starts: Sequence[Ints],
-    cooling: Cooling,
-    share: float = 1.0,
-    companion: Companion | None = None,
-) -> Annealed:
-    """Anneal for this share of what is left of the budget."""
-    worst = max(map(grid.makespan, starts))
-    problem = Problem(grid.times, run.seed, ceiling=worst + worst // 8)
-    window = window_for(len(grid.times))
-    given = run.options.chains or (None if run.steps is None else CHAINS_UNDER_STEPS)
-    if run.options.backend == "auto" and given and given <= FEW_CHAINS * run.cpu.threads:
-        run.backend = run.cpu
-    run.prepare(lambda: run.backend.load_heat_bath(problem))
-    until = run.elapsed() + share * run.remaining()
-    unit = temperature_unit(run, grid, starts[0])
-    run.chains = given or _chains(run, problem, window, until - run.elapsed())
-    population = run.backend.heat_bath(problem, np.array(starts), run.chains)
-    annealer = _Annealer(run, population, window, starts[0], companion)
-    try:
-        for progress, last_step, deadline in _rounds(run, grid, share, until):
-            temperature = unit * cooling.at(progress)
-            annealer.advance(Heat.of(temperature), last_step, deadline)
-            if run.wants_offer:
-                annealer.offer()
-            mean = grid.in_user_units(population.mean_makespan())
-            run.record(run.steps_done, float(temperature * grid.tick), mean)
-            if run.over():
-                break
-            annealer.resample()
-    finally:
-        annealer.offer()  # also if the device has failed
-        if companion:
-            companion.report(urgent=True)
-    return Annealed(annealer.best, population.mean_makespan())
+class Annealing:
+    """One cooling of chains from `starts`, for this share of what is left of the budget.
+
+    It is given its device when it is made, and is to be `run` at once or not at all.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        shop: PlainShop,
+        starts: Sequence[Solution],
+        cooling: Cooling,
+        share: float = 1.0,
+    ) -> None:
+        self._run, self._shop, self._cooling, self._share = run, shop, cooling, share
+        self._starts = tuple(starts)
+        seconds, jobs = share * run.remaining(), len(shop.times)
+        self._until = run.elapsed() + seconds
+        worst, is_timed = max(start.makespan for start in starts), run.steps is None
+        self._work = Work(
+            Task(shop.times, run.seed, ceiling=worst + worst // 8),
+            window_for(jobs),
+            chains=run.options.chains or (None if is_timed else CHAINS_UNDER_STEPS),
+            wanted_rate=enough_steps(jobs) / max(seconds, 1e-3) if is_timed else None,
+        )
+        self._device = run.placement.choose(self._work)
+
+    @property
+    def leaves_cpu_free(self) -> bool:
+        """Whether a companion can work meanwhile. Under steps, the two must take turns."""
+        return isinstance(self._device, Gpu) and self._run.steps is None
+
+    def run(self, companion: Companion | None = None, trades: bool = True) -> Annealed:
+        """If it `trades`, orders pass between the chains and the companion after each round."""
+        run, shop, work, start = self._run, self._shop, self._work, self._starts[0]
+        companion = companion if self.leaves_cpu_free else None
+        run.prepare(lambda: work.load(self._device))
+        unit = temperature_unit(run, shop, start.order)
+        population = work.start(self._device, self._starts)
+        run.chains = population.count
+        annealer = _Annealer(run, self._device, population, work.window, start, companion)
+        try:
+            for progress, last_step, deadline in _rounds(run, shop, self._share, self._until):
+                temperature = unit * self._cooling.at(progress)
+                annealer.advance(Heat.of(temperature), last_step, deadline)
+                if run.wants_offer:
+                    annealer.offer()
+                mean = shop.in_user_units(population.mean_makespan())
+                run.record(run.steps_done, float(temperature * shop.tick), mean)
+                if run.over():
+                    break
+                population.resample(replaced_each_round(population.count))
+                if companion and trades:
+                    annealer.take_in(companion.trade(annealer.best))
+        finally:
+            annealer.offer()  # also if the device has failed
+            if companion:
+                companion.report(urgent=True)
+        run.over()  # the last offer may be a reason to stop
+        return Annealed(annealer.best, population.mean_makespan())
 
 
 class _Annealer:
     def __init__(
         self,
         run: Run,
-        population: Population,
+        device: Device,
+        population: Chains,
         window: Window,
-        start: Ints,
+        start: Solution,
         companion: Companion | None,
     ) -> None:
         self.best = start
         self._run, self._population, self._window = run, population, window
-        self._companion = None if run.backend is run.cpu else companion
+        self._companion = companion
         # A slice first goes over the whole order, which must stay a small part of it.
-        self._fewest = len(start) // window.width
-        self._pace = Pace(run.backend.slice_seconds)
+        self._fewest = len(start.order) // window.width
+        self._pace = Pace(device.slice_seconds)
         self._lowest = self._offered = math.inf
 
     def advance(self, heat: Heat, last_step: float, deadline: float) -> None:
@@ -128,7 +158,7 @@ class _Annealer:
                     companion.report()
             run.steps_done += steps
             if found := self._population.best():
-                self._lowest, self.best = found
+                self._lowest, self.best = found.makespan, found
             # Under steps only a round may end the run: slices depend on the clock.
             if run.steps is None and run.wants_offer:
                 self.offer()
@@ -138,20 +168,18 @@ class _Annealer:
     def offer(self) -> None:
         if self._lowest < self._offered:
             self._offered = self._lowest
-            self._run.offer(self.best)
+            self._run.offer(self.best.order)
 
-    def resample(self) -> None:
-        chains = self._population.chains
-        self._population.resample(replaced_each_round(chains))
-        if self._companion and (better := self._companion.trade(self.best)[: max(chains // 8, 1)]):
+    def take_in(self, solutions: Sequence[Solution]) -> None:
+        """In place of a few chains, drawn at random."""
+        chains = self._population.count
+        if solutions := solutions[: max(chains // 8, 1)]:
             draws = np.random.default_rng(self._run.steps_done)
-            self._population.replace(
-                draws.choice(chains, len(better), replace=False), np.array(better)
-            )
+            self._population.replace(draws.choice(chains, len(solutions), replace=False), solutions)
 
 
 def _rounds(
-    run: Run, grid: Grid, share: float, until: float
+    run: Run, shop: PlainShop, share: float, until: float
 ) -> Iterator[tuple[float, float, float]]:
     """For each round: how far the cooling is, and the step or the time at which it ends."""
     first, began = run.steps_done, run.elapsed()
@@ -161,23 +189,7 @@ def _rounds(
         for k in range(1, rounds + 1):
             yield (k - 1) / max(rounds - 1, 1), first + steps * k // rounds, math.inf
         return
-    rounds = min(max(int((until - began) / effort.shortest_round(*grid.times.shape)), 2), ROUNDS)
+    rounds = min(max(int((until - began) / shortest_round(*shop.times.shape)), 2), ROUNDS)
     for k in range(1, rounds + 1):
         if (deadline := began + (until - began) * k / rounds) > run.elapsed():
             yield (k - 1) / (rounds - 1), math.inf, deadline
-
-
-def _chains(run: Run, problem: Problem, window: Window, seconds: float) -> int:
-    """As many chains as can each take enough steps. Moves the run off a GPU that is too slow."""
-    rate = enough_steps(len(problem.times)) / max(seconds, 1e-3)
-    sizing = run.backend.size_heat_bath(problem, window, rate)
-    if run.backend is not run.cpu and sizing.rate < rate and run.options.backend == "auto":
-        run.prepare(lambda: run.cpu.load_heat_bath(problem))
-        on_cpu = run.cpu.size_heat_bath(problem, window, rate)
-        if (
-            on_cpu.rate > SLOWER_BUT_MORE * sizing.rate
-            or on_cpu.chains * on_cpu.rate > sizing.chains * sizing.rate
-        ):
-            run.notify("Using the CPU, whose chains take more steps in so short a time.")
-            run.backend, sizing = run.cpu, on_cpu
-    return sizing.chains

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.cpu.draws import below, draw
-from pfsp_gpu.backends.cpu.jit import inline, kernel
-from pfsp_gpu.backends.cpu.lanes import (
+from pfsp_gpu.devices.cpu.draws import below, draw
+from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.devices.cpu.lanes import (
     bits,
     convert,
     highest,
@@ -28,7 +28,7 @@ from pfsp_gpu.backends.cpu.lanes import (
     vmin,
     where,
 )
-from pfsp_gpu.backends.heat_bath import (
+from pfsp_gpu.engines.heat_bath.task import (
     GROUP,
     NEAREST_PARTNER,
     NOISE_SIZE,

@@ -1,11 +1,17 @@
-"""The heat-bath engine, as every backend must run it. `tests/reference.py` spells out a step."""
+"""The heat-bath engine, as every device must run it.
 
+`tests/engines/heat_bath/reference.py` spells out a step.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from pfsp_gpu.search.plain_shop import Solution
 
 GROUP = 32  # this many consecutive chains share a window, a lifted position and a partner
 NOISE_SIZE = 8192
@@ -15,7 +21,7 @@ PARTNER_DISTANCES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Task:
     times: NDArray[np.int64]  # [job][machine]
     seed: int
     ceiling: int  # no chain starts above this makespan, or ever moves above it
@@ -63,28 +69,31 @@ class Window:
     hold: int
 
 
-class Population(Protocol):
-    """Chains on one backend. Any call may raise `BackendError` if the device fails."""
+class Chains(Protocol):
+    """Chain k starts from `starts[k % len(starts)]`.
 
-    chains: int
+    Any call may raise `BackendError` if the device fails.
+    """
+
+    count: int
 
     def advance(self, first_step: int, steps: int, heat: Heat, window: Window) -> int:
         """Take these steps in every chain, and return how many schedules were priced."""
 
-    def resample(self, count: int) -> None:
+    def resample(self, replaced: int) -> None:
         """Rank the chains by the sum of their makespans after each step since the last call, the
-        lower index first in a tie. For k < count, the k-th best replaces the k-th worst.
-        `count` is at most half of the chains.
+        lower index first in a tie. For k < replaced, the k-th best replaces the k-th worst.
+        `replaced` is at most half of the chains.
         """
 
-    def replace(self, chains: NDArray[np.int64], orders: NDArray[np.int64]) -> None:
+    def replace(self, chains: NDArray[np.int64], solutions: Sequence[Solution]) -> None:
         """Give these distinct chains a new order each. Called just after `resample`."""
 
     def mean_makespan(self) -> float:
         """Of the current orders: their exact sum, divided by the number of chains."""
 
-    def best(self) -> tuple[int, NDArray[np.int64]] | None:
-        """The lowest makespan after any step, and its order; None before the first step.
+    def best(self) -> Solution | None:
+        """The best order after any step; None before the first step.
         In a tie the earliest step wins, and then the lowest chain.
         """
 

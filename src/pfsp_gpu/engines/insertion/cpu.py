@@ -1,30 +1,49 @@
-"""Kernels on one order: building it by insertion, and its heads and tails."""
+"""The arrays of an order that grows by insertion, and of a chain of the iterated greedy."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pfsp_gpu.backends.cpu.jit import kernel
-from pfsp_gpu.backends.cpu.positions import Ints, Rows, best_position, refresh
+from pfsp_gpu.engines.insertion.cpu_kernel import (
+    BEFORE_PASS,
+    BEST,
+    CURRENT,
+    DRAWS,
+    STEPS,
+    TRIAL,
+    VISITED,
+    VISITS,
+    advance,
+    insert_jobs,
+)
+from pfsp_gpu.search.heads_and_tails import Ints, heads_and_tails
+from pfsp_gpu.search.plain_shop import longest_path
 
 
-@kernel
-def insert_jobs(times: Ints, order: Ints, first: int, stop: int, heads: Rows, tails: Rows) -> None:
-    """Insert each of `order[first:stop]` among the jobs before it, keeping heads and tails."""
-    for size in range(first, stop):
-        job = order[size]
-        position, _ = best_position(times, job, size, heads, tails)
-        for k in range(size, position, -1):
-            order[k] = order[k - 1]
-        order[position] = job
-        refresh(times, order, size + 1, heads, tails, position, size - position)
+def inserter(times: Ints, order: Ints) -> Callable[[int, int], None]:
+    """A function that inserts each of `order[first:stop]` among the jobs before it, in place."""
+    heads, tails = heads_and_tails(times, int(longest_path(times)))
+    insert_jobs(times, order, 0, 0, heads, tails)  # compile
+    return lambda first, stop: insert_jobs(times, order, first, stop, heads, tails)
 
 
-@kernel
-def _fill(times: Ints, order: Ints, heads: Rows, tails: Rows) -> None:
-    refresh(times, order, len(order), heads, tails, 0, 0)
+class GreedyChain:
+    def __init__(
+        self, times: Ints, longest: int, start: Sequence[int], makespan: int, seed: int, number: int
+    ) -> None:
+        self._times, self._longest, self._stream = times, longest, (np.uint64(seed), number)
+        self._orders = np.tile(np.array(start, dtype=np.int64), (VISITS + 1, 1))
+        self._state = np.zeros(DRAWS + 1, dtype=np.int64)
+        self._state[[CURRENT, TRIAL, BEST]] = makespan
+        # As if a pass had just improved the order, so that the chain begins with a descent.
+        self._state[[BEFORE_PASS, VISITED]] = makespan + 1, len(start)
+        self.best_order = self._orders[BEST]
+        self.makespan, self.best_makespan, self.steps = makespan, makespan, 0
 
-
-def ends(times: Ints, order: Ints) -> tuple[Ints, Ints]:
-    """[machine][k]: the heads of an order's first k jobs, and the tails of all after those."""
-    heads, tails = np.zeros((2, times.shape[1], len(times) + 1), np.int64)
-    _fill(times, order, heads, tails)
-    return heads[:, : len(order) + 1], tails[:, len(times) - len(order) :]
+    def advance(self, removals: int, temperature: float, last_step: int, insertions: int) -> int:
+        """Make about this many insertions, or finish `last_step`. Returns the positions priced."""
+        heads, tails = heads_and_tails(self._times, self._longest)
+        arrays = self._times, self._orders, self._state, heads, tails
+        priced = advance(*arrays, *self._stream, removals, temperature, last_step, insertions)
+        self.makespan, self.best_makespan, self.steps = self._state[[CURRENT, BEST, STEPS]].tolist()
+        return priced

@@ -1,18 +1,17 @@
-"""One chain of the iterated greedy of Ruiz and Stützle (2007).
+"""Building an order by insertion, and the steps of the iterated greedy.
 
-A chain can stop after any insertion and go on later. It owns the rows of `orders` and the slots
-of `state` that are named below. `heads` and `tails` are scratch, laid out as in `positions`.
-They are computed only on need: they hold for the first `before` and the last `after` jobs.
+A greedy chain can stop after any insertion and go on later. It owns the rows of `orders` and the
+slots of `state` that are named below. `heads` and `tails` are scratch, laid out as in
+`search.heads_and_tails`. They hold for the first `before` and the last `after` jobs.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from pfsp_gpu.backends.cpu.draws import below, draw
-from pfsp_gpu.backends.cpu.jit import inline, kernel
-from pfsp_gpu.backends.cpu.positions import Ints, Rows, best_position, heads_and_tails, refresh
+from pfsp_gpu.devices.cpu.draws import below, draw
+from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.search.heads_and_tails import Ints, Rows, best_position, refresh
 
 # Rows of `orders`. The slots of `state` with the first three numbers hold those orders' makespans.
 CURRENT, TRIAL, BEST, VISITS = range(4)
@@ -20,26 +19,16 @@ CURRENT, TRIAL, BEST, VISITS = range(4)
 BEFORE_PASS, VISITED, STEPS, DRAWS = range(3, 7)
 
 
-class Chain:
-    def __init__(
-        self, times: Ints, longest: int, start: Sequence[int], makespan: int, seed: int, number: int
-    ) -> None:
-        self._times, self._longest, self._stream = times, longest, (np.uint64(seed), number)
-        self._orders = np.tile(np.array(start, dtype=np.int64), (VISITS + 1, 1))
-        self._state = np.zeros(DRAWS + 1, dtype=np.int64)
-        self._state[[CURRENT, TRIAL, BEST]] = makespan
-        # As if a pass had just improved the order, so that the chain begins with a descent.
-        self._state[[BEFORE_PASS, VISITED]] = makespan + 1, len(start)
-        self.best_order = self._orders[BEST]
-        self.makespan, self.best_makespan, self.steps = makespan, makespan, 0
-
-    def advance(self, removals: int, temperature: float, last_step: int, insertions: int) -> int:
-        """Make about this many insertions, or finish `last_step`. Returns the positions priced."""
-        heads, tails = heads_and_tails(self._times, self._longest)
-        arrays = self._times, self._orders, self._state, heads, tails
-        priced = _advance(*arrays, *self._stream, removals, temperature, last_step, insertions)
-        self.makespan, self.best_makespan, self.steps = self._state[[CURRENT, BEST, STEPS]].tolist()
-        return priced
+@kernel
+def insert_jobs(times: Ints, order: Ints, first: int, stop: int, heads: Rows, tails: Rows) -> None:
+    """Insert each of `order[first:stop]` among the jobs before it, keeping heads and tails."""
+    for size in range(first, stop):
+        job = order[size]
+        position, _ = best_position(times, job, size, heads, tails)
+        for k in range(size, position, -1):
+            order[k] = order[k - 1]
+        order[position] = job
+        refresh(times, order, size + 1, heads, tails, position, size - position)
 
 
 @inline
@@ -66,7 +55,7 @@ def _copy(orders: Ints, state: Ints, source: int, target: int) -> None:
 
 
 @kernel
-def _advance(
+def advance(
     times: Ints,
     orders: Ints,
     state: Ints,

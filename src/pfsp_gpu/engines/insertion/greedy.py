@@ -1,14 +1,14 @@
-"""Iterated greedy: independent chains that take turns on the threads."""
+"""The iterated greedy of Ruiz and Stützle (2007): independent chains that share the threads."""
 
 from collections import deque
 from typing import TYPE_CHECKING
 
 from pfsp_gpu.model.order import Order
-from pfsp_gpu.search.grid import Grid, longest_path
+from pfsp_gpu.search.plain_shop import PlainShop, longest_path
 from pfsp_gpu.search.run import Run
 
 if TYPE_CHECKING:
-    from pfsp_gpu.backends.cpu.greedy import Chain
+    from pfsp_gpu.engines.insertion.cpu import GreedyChain
 
 # A turn is a fixed amount of work, so that neither the clock nor the threads shape a result.
 CELLS_PER_TURN = 3_000_000
@@ -16,25 +16,25 @@ CELLS_PER_TURN = 3_000_000
 
 def iterated_greedy(run: Run, start: Order, removals: int, heat: float) -> None:
     """A step removes some jobs, puts them back, and descends. `heat` is Ruiz and Stützle's T."""
-    grid = Grid.of(run.shop)
-    jobs, machines = grid.times.shape
-    best = makespan = grid.makespan(start)
-    longest, temperature = int(longest_path(grid.times)), heat * float(grid.times.mean()) / 10
+    shop = PlainShop.of(run.shop)
+    jobs, machines = shop.times.shape
+    best = makespan = shop.makespan(start)
+    longest, temperature = int(longest_path(shop.times)), heat * float(shop.times.mean()) / 10
     insertions = max(1, CELLS_PER_TURN // (jobs * (machines + 4)))
     last_step = 2**62 if run.steps is None else run.steps
 
-    def new_chain(number: int) -> "Chain":
-        from pfsp_gpu.backends.cpu.greedy import Chain
+    def new_chain(number: int) -> "GreedyChain":
+        from pfsp_gpu.engines.insertion.cpu import GreedyChain
 
-        return Chain(grid.times, longest, start, makespan, run.seed, number)
+        return GreedyChain(shop.times, longest, start, makespan, run.seed, number)
 
-    def turn(chain: "Chain", insertions: int = insertions) -> int:
+    def turn(chain: "GreedyChain", insertions: int = insertions) -> int:
         return chain.advance(min(removals, jobs), temperature, last_step, insertions)
 
     run.prepare(lambda: turn(new_chain(0), 0))
     run.chains = run.options.chains or (run.cpu.threads if run.steps is None else 1)
     # A chain takes memory only from its first turn on.
-    waiting: deque[int | Chain] = deque(range(run.chains))
+    waiting: deque[int | GreedyChain] = deque(range(run.chains))
     while waiting:
         due = (waiting.popleft() for _ in range(min(run.cpu.threads, len(waiting))))
         group = [new_chain(chain) if isinstance(chain, int) else chain for chain in due]
@@ -45,8 +45,8 @@ def iterated_greedy(run: Run, start: Order, removals: int, heat: float) -> None:
             if chain.best_makespan < best:
                 best = chain.best_makespan
                 run.offer(chain.best_order)
-            current = grid.in_user_units(chain.makespan)
-            run.record(chain.steps, temperature * float(grid.tick), current)
+            current = shop.in_user_units(chain.makespan)
+            run.record(chain.steps, temperature * float(shop.tick), current)
             if run.over():
                 return
             if moved:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.search.grid import longest_path
 from pfsp_gpu.search.run import Run
 
 CELLS_PER_SLICE = 1_000_000
@@ -21,12 +20,9 @@ def neh(run: Run, times: NDArray[np.int64], until: float = math.inf) -> NDArray[
     order = np.argsort(-times.sum(axis=1), kind="stable").astype(np.int64)
 
     def load() -> Callable[[int, int], None]:
-        from pfsp_gpu.backends.cpu.insertion import insert_jobs
-        from pfsp_gpu.backends.cpu.positions import heads_and_tails
+        from pfsp_gpu.engines.insertion.cpu import inserter
 
-        heads, tails = heads_and_tails(times, int(longest_path(times)))
-        insert_jobs(times, order, 0, 0, heads, tails)
-        return lambda first, stop: insert_jobs(times, order, first, stop, heads, tails)
+        return inserter(times, order)
 
     insert = run.prepare(load)
     per_slice = max(1, CELLS_PER_SLICE // times.size)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.problem import make_problem
 from pfsp_gpu.model.evaluate import late_jobs
 from pfsp_gpu.model.order import Order
-from pfsp_gpu.search.enumeration import pricer
+from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.pricing import pricer
 from pfsp_gpu.search.run import Run
 
 Ints = NDArray[np.int64]
@@ -39,7 +39,7 @@ class Neighbours:
 
     def __init__(self, run: Run, until: float = math.inf) -> None:
         self._run, self._until = run, until
-        self._price = pricer(run, make_problem(run.shop, run.objective))
+        self._price = pricer(run, flatten(run.shop, run.objective))
         fitting = CELLS_PER_BATCH // (run.shop.jobs * sum(run.shop.machines))
         self._batch = min(max(fitting, BATCH_SIZES[0]), BATCH_SIZES[1])
 

@@ -1,4 +1,4 @@
-"""The clock of a Metropolis search, on any backend: slices, stopping, the best order, the trace."""
+"""The clock of a Metropolis search, on any device: slices, stopping, the best order, the trace."""
 
 import math
 from collections.abc import Callable
@@ -6,14 +6,16 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.metropolis import Rules
-from pfsp_gpu.backends.problem import ShopProblem
+from pfsp_gpu.engines.metropolis.cooling import Floats, Schedule
+from pfsp_gpu.engines.metropolis.task import Rules
+from pfsp_gpu.engines.metropolis.work import Work
 from pfsp_gpu.model.errors import InputError
-from pfsp_gpu.search.metropolis_cooling import Floats, Schedule
+from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.pace import Pace
 from pfsp_gpu.search.run import Run
 
 MAX_CHAIN_JOBS = 2**27  # chains × jobs
+STEPS_PER_PAIR = 200  # of jobs, that each chain should get through
 MAX_SLICE_STEPS = 2**18
 # A slice first evaluates every chain. Where that is slow, slices grow until it is a small part.
 OVERHEAD_SHARE, LONGEST_SLICE = 1 / 8, 0.15
@@ -27,30 +29,27 @@ class Annealer:
     def __init__(
         self,
         run: Run,
-        problem: ShopProblem,
+        shop: FlatShop,
         rules: Rules,
         starts: Callable[[int], NDArray[np.integer]],
         *,
         chains_under_steps: int,
         length: int | None = None,
     ) -> None:
-        self._run, self._problem, self._relative = run, problem, rules.relative
+        self._run, self._shop, self._relative = run, shop, rules.relative
         self.steps = length if run.steps is None and run.seconds is None else run.steps
-        seconds = run.remaining()
-        run.chains = run.options.chains or (
-            run.prepare(lambda: run.backend.metropolis_chains(problem, rules, seconds))
-            if self.steps is None
-            else chains_under_steps
-        )
-        if run.chains * problem.job_count > MAX_CHAIN_JOBS:
+        is_timed = self.steps is None
+        chains = run.options.chains or (None if is_timed else chains_under_steps)
+        if chains and chains * shop.job_count > MAX_CHAIN_JOBS:
             raise InputError(f"chains: chains × jobs is past the limit of {MAX_CHAIN_JOBS:,}.")
-        at_once = run.cpu.metropolis_chains(problem, rules, seconds)
-        if run.options.backend == "auto" and run.chains <= at_once:
-            run.backend = run.cpu  # a GPU gains by numbers, and runs any one chain more slowly
+        enough = STEPS_PER_PAIR * shop.job_count**2
+        work = Work(shop, rules, chains, enough / max(run.remaining(), 1e-3) if is_timed else None)
+        self._device = device = run.placement.choose(work)
+        run.chains = work.count(device)
         orders = starts(run.chains)
         self._offered, self._offer_seconds = math.inf, 0.0
         self._offer(orders[0])
-        self.chains = run.prepare(lambda: run.backend.metropolis(problem, rules, orders, run.seed))
+        self.chains = run.prepare(lambda: work.start(device, orders, run.seed))
         self._pace, self._overhead = Pace(LONGEST_SLICE), math.inf
         self._began = run.elapsed()
         self._next_look = 1
@@ -93,7 +92,7 @@ class Annealer:
     def _slice(self, last_step: int | None, share: float) -> int:
         """How many steps to take next."""
         run = self._run
-        seconds, most = run.backend.slice_seconds, max(FIRST_LOOK, run.steps_done)
+        seconds, most = self._device.slice_seconds, max(FIRST_LOOK, run.steps_done)
         if last_step is not None:
             most = min(last_step, self._next_look) - run.steps_done
         elif (left := self._began + self._seconds() * share - run.elapsed()) > 0:
@@ -116,7 +115,7 @@ class Annealer:
         return np.minimum(positions, span - 1)
 
     def _look(self, temperature: float) -> None:
-        run, standing, to_user = self._run, self.chains.standing(), self._problem.in_user_units
+        run, standing, to_user = self._run, self.chains.standing(), self._shop.in_user_units
         if self.steps is not None or run.wants_offer:
             self._harvest()
         temperature *= float(standing.heat.mean())

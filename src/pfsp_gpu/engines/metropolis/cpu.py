@@ -1,40 +1,50 @@
 """Metropolis chains on the CPU. Each thread takes a share of the vectors."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.cpu.general.hybrid import Hybrid
-from pfsp_gpu.backends.cpu.general.line import Line
-from pfsp_gpu.backends.cpu.general.steps import Orders, Recipe, advance
-from pfsp_gpu.backends.cpu.general.tables import Tables
-from pfsp_gpu.backends.cpu.lanes import aligned_zeros
-from pfsp_gpu.backends.metropolis import GROUP, Rules, Standing, State, noise
-from pfsp_gpu.backends.problem import ShopProblem
+from pfsp_gpu.devices import Cpu
+from pfsp_gpu.devices.cpu.lanes import aligned_zeros
+from pfsp_gpu.engines.metropolis.cpu_kernel import LaneRules, Orders, advance
+from pfsp_gpu.engines.metropolis.cpu_line import Line
+from pfsp_gpu.engines.metropolis.task import Rules, Standing, State, noise
+from pfsp_gpu.search.flat_shop import FlatShop
+from pfsp_gpu.search.placement import Speed
+from pfsp_gpu.search.populations import in_waves, steps_per_second
+from pfsp_gpu.search.pricing.hybrid import Hybrid
+from pfsp_gpu.search.pricing.lane_shop import LaneShop
 
-if TYPE_CHECKING:
-    from pfsp_gpu.backends.cpu import CpuBackend
+
+def speed(cpu: Cpu, shop: FlatShop, rules: Rules, chains: int | None) -> Speed:
+    """Of so many chains, or else of as many as the CPU runs at once."""
+
+    def measure(count: int) -> float:
+        trial = LaneChains(cpu, shop, rules, np.tile(np.arange(shop.job_count), (count, 1)), 0)
+        return steps_per_second(lambda k: trial.advance(0, np.zeros(k), np.zeros(k, np.bool_)))
+
+    wave = cpu.threads * rules.group_size
+    return in_waves(chains or wave, wave, measure)
 
 
 class LaneChains:
     def __init__(
         self,
-        cpu: "CpuBackend",
-        problem: ShopProblem,
+        cpu: Cpu,
+        shop: FlatShop,
         rules: Rules,
         orders: NDArray[np.integer],
         seed: int,
     ) -> None:
-        self._cpu, self._problem, self._count = cpu, problem, len(orders)
-        lanes = GROUP if rules.grouped else 1
+        self._cpu, self._shop, self._count = cpu, shop, len(orders)
+        lanes = rules.group_size
         self._vectors = math.ceil(len(orders) / lanes)
         # Spare lanes run chains too, which nobody looks at.
-        self._state = State.of(np.resize(orders, (self._vectors * lanes, problem.job_count)))
-        self._shop = Tables.of(problem, wide=rules.grouped)
+        self._state = State.of(np.resize(orders, (self._vectors * lanes, shop.job_count)))
+        self._lane_shop = LaneShop.of(shop, wide=rules.grouped)
         self._workspaces = [self._workspace(lanes) for _ in range(min(cpu.threads, self._vectors))]
-        self._recipe = Recipe(
+        self._rules = LaneRules(
             moves=np.array(rules.moves, dtype=np.int64),
             pairs=int(rules.pairs),
             patience=rules.patience,
@@ -67,12 +77,12 @@ class LaneChains:
         self._state.orders[targets] = self._state.orders[sources]
 
     def _workspace(self, lanes: int) -> tuple[Line | None, Hybrid | None, Orders]:
-        shop, jobs = self._shop, self._problem.job_count
+        shop, jobs = self._lane_shop, self._shop.job_count
         current, best, spare = aligned_zeros((3, jobs, lanes), shop.jobs.dtype)
         source = aligned_zeros((jobs,), np.int64)
         source[:] = range(jobs)
         orders = Orders(current, best, spare, source, tuple(range(lanes)))
-        if self._problem.is_line:
+        if self._shop.is_line:
             return Line.of(shop, lanes), None, orders
         return None, Hybrid.of(shop, lanes), orders
 
@@ -85,10 +95,10 @@ class LaneChains:
         ends: NDArray[np.bool_],
     ) -> None:
         advance(
-            self._shop,
-            self._problem.growth,
+            self._lane_shop,
+            self._shop.growth,
             *self._workspaces[worker],
-            self._recipe,
+            self._rules,
             self._state,
             vectors,
             first_step,

@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfsp_gpu.backends.cpu.draws import below, draw
-from pfsp_gpu.backends.cpu.general import hybrid, line
-from pfsp_gpu.backends.cpu.general.moves import Pair, low_half, propose
-from pfsp_gpu.backends.cpu.general.tables import Array, Tables, Vector
-from pfsp_gpu.backends.cpu.jit import inline, kernel
-from pfsp_gpu.backends.cpu.lanes import bits, convert, load, store, vmax, vmin, where
-from pfsp_gpu.backends.metropolis import CLIMB, LEAST_HEAT, NOISE_SIZE, WORDS_PER_STEP, State
-from pfsp_gpu.backends.problem import Growth
+from pfsp_gpu.devices.cpu.draws import below, draw
+from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.devices.cpu.lanes import bits, convert, load, store, vmax, vmin, where
+from pfsp_gpu.engines.metropolis import cpu_line as line
+from pfsp_gpu.engines.metropolis.cpu_moves import Pair, low_half, propose
+from pfsp_gpu.engines.metropolis.task import CLIMB, LEAST_HEAT, NOISE_SIZE, WORDS_PER_STEP, State
+from pfsp_gpu.search.flat_shop import Growth
+from pfsp_gpu.search.pricing import hybrid
+from pfsp_gpu.search.pricing.lane_shop import Array, LaneShop, Vector
 
 
-class Recipe(NamedTuple):
+class LaneRules(NamedTuple):
     """`Rules`, with the source of its random numbers."""
 
     moves: Array  # [move][kind, reach, block]
@@ -38,7 +39,7 @@ class Orders(NamedTuple):
 
 @inline
 def _evaluate(
-    shop: Tables,
+    shop: LaneShop,
     growth: Growth | None,
     on_line: line.Line | None,
     on_hybrid: hybrid.Hybrid | None,
@@ -56,21 +57,21 @@ def _evaluate(
 
 
 @inline
-def _propose(recipe: Recipe, key: np.uint64, step: int, turn: int, source: Array) -> Pair:
+def _propose(rules: LaneRules, key: np.uint64, step: int, turn: int, source: Array) -> Pair:
     counter = WORDS_PER_STEP * step
-    if not recipe.patience:
-        turn = below(low_half(draw(key, counter + 2)), len(recipe.moves))
+    if not rules.patience:
+        turn = below(low_half(draw(key, counter + 2)), len(rules.moves))
     words = draw(key, counter), draw(key, counter + 1)
-    return propose(recipe.pairs, recipe.moves[turn], step, words, source)
+    return propose(rules.pairs, rules.moves[turn], step, words, source)
 
 
 @inline
 def _judge(
-    recipe: Recipe, luck: int, temperature: Vector, energy: Vector, trial: Vector
+    rules: LaneRules, luck: int, temperature: Vector, energy: Vector, trial: Vector
 ) -> tuple[Vector, Vector]:
     """Which lanes accept the trial, and which of them climb by it."""
-    rise, scale = trial - energy, temperature * energy if recipe.relative else temperature
-    allowed = where(rise >= energy * recipe.threshold, 0, scale * load(recipe.noise, luck, rise))
+    rise, scale = trial - energy, temperature * energy if rules.relative else temperature
+    allowed = where(rise >= energy * rules.threshold, 0, scale * load(rules.noise, luck, rise))
     accepted = (rise <= 0) | (rise <= allowed)
     return accepted, accepted & (rise > scale * CLIMB)
 
@@ -98,12 +99,12 @@ def _transpose(source: Array, target: Array) -> None:
 
 @kernel
 def advance(
-    shop: Tables,
+    shop: LaneShop,
     growth: Growth | None,
     on_line: line.Line | None,
     on_hybrid: hybrid.Hybrid | None,
     orders: Orders,
-    recipe: Recipe,
+    rules: LaneRules,
     state: State,
     vectors: Pair,
     first_step: int,
@@ -113,7 +114,7 @@ def advance(
     """Advance the vectors from `vectors[0]` up to `vectors[1]`."""
     zero, jobs = load(orders.current, 0, orders.lanes) & 0, len(orders.source)
     for vector in range(*vectors):
-        chain, key = vector * zero.lanes, draw(np.uint64(recipe.seed), vector)
+        chain, key = vector * zero.lanes, draw(np.uint64(rules.seed), vector)
         _transpose(state.orders[chain : chain + zero.lanes], orders.current)
         _transpose(state.best_orders[chain : chain + zero.lanes], orders.best)
         if on_line is not None:
@@ -125,14 +126,14 @@ def advance(
         energy = value = convert(zero, np.float64) + np.inf
         for index in range(-1, len(temperatures)):
             step = first_step + index
-            window = _propose(recipe, key, step, turn, orders.source) if index >= 0 else (0, 0)
+            window = _propose(rules, key, step, turn, orders.source) if index >= 0 else (0, 0)
             trial, trial_value = _evaluate(shop, growth, on_line, on_hybrid, orders, window, zero)
             accepted = trial <= energy
             if index >= 0:
                 luck = below(draw(key, WORDS_PER_STEP * step + 2), NOISE_SIZE)
-                accepted, climbed = _judge(recipe, luck, heat * temperatures[index], energy, trial)
+                accepted, climbed = _judge(rules, luck, heat * temperatures[index], energy, trial)
                 climbs = where(climbed, climbs + 1, climbs)
-                heat = where(accepted, heat * recipe.on_accept, heat * recipe.on_reject)
+                heat = where(accepted, heat * rules.on_accept, heat * rules.on_reject)
                 heat = vmin(vmax(heat, LEAST_HEAT), 1 / LEAST_HEAT)
             if bits(accepted):
                 energy, value = where(accepted, trial, energy), where(accepted, trial_value, value)
@@ -144,10 +145,10 @@ def advance(
                     best, idle = vmin(value, best), -1 if index >= 0 else idle
             for position in range(window[0], window[1] + 1):
                 orders.source[position] = position
-            if recipe.patience and index >= 0 and ends[index]:
+            if rules.patience and index >= 0 and ends[index]:
                 idle += 1
-                if idle >= recipe.patience:
-                    turn, idle = (turn + 1) % len(recipe.moves), 0
+                if idle >= rules.patience:
+                    turn, idle = (turn + 1) % len(rules.moves), 0
 
         _transpose(orders.current, state.orders[chain : chain + zero.lanes])
         _transpose(orders.best, state.best_orders[chain : chain + zero.lanes])

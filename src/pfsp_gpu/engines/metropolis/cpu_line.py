@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfsp_gpu.backends.cpu.general.tables import Array, Tables, Vector, price, setup_indices, tally
-from pfsp_gpu.backends.cpu.general.transpose import RUN, gather_run
-from pfsp_gpu.backends.cpu.jit import inline
-from pfsp_gpu.backends.cpu.lanes import aligned_zeros, convert, gather, load, store, vmax, where
-from pfsp_gpu.backends.problem import DUE, RELEASE, SETUP_COLUMN, WEIGHT, Growth
+from pfsp_gpu.devices.cpu.jit import inline
+from pfsp_gpu.devices.cpu.lanes import aligned_zeros, convert, gather, load, store, vmax, where
+from pfsp_gpu.devices.cpu.transpose import RUN, gather_run
+from pfsp_gpu.search.flat_shop import DUE, RELEASE, SETUP_COLUMN, WEIGHT, Growth
+from pfsp_gpu.search.pricing.lane_shop import Array, LaneShop, Vector, price, setup_indices, tally
 
 TIMES = WEIGHT + 1  # the first column of times
 HEADS, TAILS = range(2)
@@ -34,7 +34,7 @@ class Line(NamedTuple):
     valid: Array  # HEADS: the last position with valid heads and sums. TAILS: the first with tails
 
     @classmethod
-    def of(cls, shop: Tables, lanes: int) -> "Line":
+    def of(cls, shop: LaneShop, lanes: int) -> "Line":
         jobs, stages, ticks = shop.jobs.shape[1], len(shop.stages), shop.jobs.dtype
         columns = TIMES + stages + (max(stages, shop.setups.shape[2]) if shop.setups.size else 0)
         return cls(
@@ -50,7 +50,7 @@ class Line(NamedTuple):
 
 @inline
 def _write_setups(
-    shop: Tables, work: Line, row: int, last: Vector, job: Vector, zero: Vector
+    shop: LaneShop, work: Line, row: int, last: Vector, job: Vector, zero: Vector
 ) -> None:
     stages, indices = len(shop.stages), setup_indices(shop, 0, last, job, False)
     first = (row * work.rows.shape[1] + TIMES + stages) * zero.lanes
@@ -66,7 +66,7 @@ def _write_setups(
 
 
 @inline
-def _append(shop: Tables, work: Line, row: int, heads: int, to: int, zero: Vector) -> Vector:
+def _append(shop: LaneShop, work: Line, row: int, heads: int, to: int, zero: Vector) -> Vector:
     """Write the heads after one more job, and return its end."""
     size = len(shop.stages) * zero.lanes
     first, heads, to = row * work.rows.shape[1] * zero.lanes, heads * size, to * size
@@ -108,7 +108,7 @@ def _append_in_twos(
 
 
 @inline
-def _prepend(shop: Tables, work: Line, position: int, zero: Vector) -> None:
+def _prepend(shop: LaneShop, work: Line, position: int, zero: Vector) -> None:
     """Write a position's tails, from those of the next."""
     size = len(shop.stages) * zero.lanes
     first = work.in_use[position] * work.rows.shape[1] * zero.lanes
@@ -133,7 +133,7 @@ def _ended(work: Line, row: int, job: Vector, end: Vector) -> tuple[Vector, Vect
 
 
 @inline
-def begin(shop: Tables, work: Line, order: Array, zero: Vector) -> None:
+def begin(shop: LaneShop, work: Line, order: Array, zero: Vector) -> None:
     jobs, columns, last = len(order), work.rows.shape[1], zero - 1
     for position in range(jobs):
         job, row = load(order, position * zero.lanes, zero), 2 * position
@@ -149,14 +149,14 @@ def begin(shop: Tables, work: Line, order: Array, zero: Vector) -> None:
 
 
 @inline
-def _stop(shop: Tables, work: Line, high: int) -> int:
+def _stop(shop: LaneShop, work: Line, high: int) -> int:
     """The first position whose row a move leaves alone. The job after it has a new setup."""
     return min(high + 2, len(work.in_use)) if shop.setups.size else high + 1
 
 
 @inline
 def _trial_row(
-    shop: Tables, work: Line, order: Array, source: Array, position: int, zero: Vector
+    shop: LaneShop, work: Line, order: Array, source: Array, position: int, zero: Vector
 ) -> int:
     """The moved job's own row, or the spare one if it needs other setups."""
     origin = source[position]
@@ -173,7 +173,7 @@ def _trial_row(
 
 @inline
 def evaluate(
-    shop: Tables,
+    shop: LaneShop,
     growth: Growth | None,
     work: Line,
     order: Array,
@@ -217,7 +217,7 @@ def evaluate(
 
 
 @inline
-def accept(shop: Tables, work: Line, window: tuple[int, int], mask: Vector, zero: Vector) -> None:
+def accept(shop: LaneShop, work: Line, window: tuple[int, int], mask: Vector, zero: Vector) -> None:
     """Keep the latest trial in these lanes."""
     low, stop, size = window[0], _stop(shop, work, window[1]), work.rows.shape[1] * zero.lanes
     for position in range(low, stop):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pfsp_gpu.backends.cpu.draws import below
-from pfsp_gpu.backends.cpu.general.tables import Array
-from pfsp_gpu.backends.cpu.jit import inline
-from pfsp_gpu.backends.metropolis import Kind, Pairs
+from pfsp_gpu.devices.cpu.draws import below
+from pfsp_gpu.devices.cpu.jit import inline
+from pfsp_gpu.engines.metropolis.task import Kind, Pairs
+from pfsp_gpu.search.pricing.lane_shop import Array
 
 Pair = tuple[int, int]
 

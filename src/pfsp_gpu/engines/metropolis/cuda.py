@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends import metropolis as engine
-from pfsp_gpu.backends import problem as arrays
-from pfsp_gpu.backends.cuda.blocks import JOB, LAUNCH_SECONDS, TRIAL_SECONDS, Plan, size_population
-from pfsp_gpu.backends.cuda.gpu import Gpu
-from pfsp_gpu.backends.cuda.source import POPULATION, WARP, Build
-from pfsp_gpu.backends.metropolis import GROUP, Kind, Pairs, Rules, Standing, State
-from pfsp_gpu.backends.problem import MACHINES, ShopProblem
+from pfsp_gpu.devices.cuda.blocks import Blocks
+from pfsp_gpu.devices.cuda.gpu import Gpu
+from pfsp_gpu.devices.cuda.source import WARP, Build
+from pfsp_gpu.engines.metropolis import task as engine
+from pfsp_gpu.engines.metropolis.task import Kind, Pairs, Rules, Standing, State
 from pfsp_gpu.model.errors import BackendError
+from pfsp_gpu.search import flat_shop as arrays
+from pfsp_gpu.search.flat_shop import MACHINES, FlatShop
+from pfsp_gpu.search.placement import Speed
+from pfsp_gpu.search.populations import JOB, POPULATION, TRIAL_SECONDS, in_waves, size_population
 
 _ENGINE_CONSTANTS = ("NOISE_SIZE", "WORDS_PER_STEP", "LEAST_HEAT", "CLIMB")
 _ARRAY_CONSTANTS = (
@@ -32,7 +34,6 @@ _ARRAY_CONSTANTS = (
 _CYCLES_PER_SECOND = 2e9  # near enough for every GPU, to bound a launch
 # One lane evaluates a whole order, and a launch cannot end before it has.
 MOST_TRIALS_PER_ORDER = 250_000
-_STEPS_PER_PAIR = 200  # of jobs, that each chain should get through
 
 
 def build(bits: int, is_line: bool, is_shared: bool) -> Build:
@@ -47,57 +48,58 @@ def build(bits: int, is_line: bool, is_shared: bool) -> Build:
     )
 
 
-def plan_for(gpu: Gpu, problem: ShopProblem, allow_shared: bool = True) -> Plan:
-    if _trials_per_order(problem) > MOST_TRIALS_PER_ORDER:
+def blocks_for(gpu: Gpu, shop: FlatShop, allow_shared: bool = True) -> Blocks:
+    if _trials_per_order(shop) > MOST_TRIALS_PER_ORDER:
         raise BackendError(
-            "This shop is too large for a GPU with this method. Use the backend cpu."
+            "This shop is too large for a GPU with this method; it needs the backend cpu."
         )
-    builds = partial(build, 8 * problem.jobs.itemsize, problem.is_line)
-    return Plan(gpu, builds, workspace_bytes(problem), allow_shared)
+    builds = partial(build, 8 * shop.jobs.itemsize, shop.is_line)
+    return Blocks(gpu, builds, workspace_bytes(shop), allow_shared)
 
 
-def workspace_bytes(problem: ShopProblem) -> int:
-    jobs, time, job = problem.job_count, problem.jobs.itemsize, JOB().itemsize
-    lane = len(problem.stages) * time if problem.is_line else (jobs + problem.widest) * (time + job)
+def workspace_bytes(shop: FlatShop) -> int:
+    jobs, time, job = shop.job_count, shop.jobs.itemsize, JOB().itemsize
+    lane = len(shop.stages) * time if shop.is_line else (jobs + shop.widest) * (time + job)
     return 16 * math.ceil(2 * jobs * job / 16) + WARP * lane
 
 
-def count_chains(gpu: Gpu, problem: ShopProblem, rules: Rules, seconds: float) -> int:
-    jobs = problem.job_count
+def speed(gpu: Gpu, shop: FlatShop, rules: Rules, chains: int | None, wanted_rate: float) -> Speed:
+    """Of so many chains, or else of the most that can each take `wanted_rate` steps a second."""
+    jobs = shop.job_count
     cold, ends = np.zeros(2**18), np.zeros(2**18, np.bool_)  # more than a trial can get through
 
     def measure(count: int) -> float:
-        chains = BlockChains(gpu, problem, rules, np.tile(np.arange(jobs), (count, 1)), 0)
-        launches = chains.launches(0, cold, ends, TRIAL_SECONDS)
+        trial = BlockChains(gpu, shop, rules, np.tile(np.arange(jobs), (count, 1)), 0)
+        launches = trial.launches(0, cold, ends, TRIAL_SECONDS)
         before = next(launches)  # the first is a descent, where few lanes' work counts
         began = perf_counter()
         return float((next(launches) - before).mean()) / (perf_counter() - began)
 
-    most = plan_for(gpu, problem).wave
-    return size_population(
-        most, gpu.processors, _STEPS_PER_PAIR * jobs**2 / seconds, measure
-    ).chains
+    wave = blocks_for(gpu, shop).wave
+    if chains:
+        return in_waves(chains, wave, measure)
+    return size_population(wave, gpu.processors, wanted_rate, measure)
 
 
 class BlockChains:
     def __init__(
         self,
         gpu: Gpu,
-        problem: ShopProblem,
+        shop: FlatShop,
         rules: Rules,
         orders: NDArray[np.integer],
         seed: int,
         *,
         allow_shared: bool = True,
     ) -> None:
-        self._gpu, self._count, self._jobs = gpu, len(orders), problem.job_count
-        self._plan = plan_for(gpu, problem, allow_shared)
+        self._gpu, self._count, self._jobs = gpu, len(orders), shop.job_count
+        self._blocks = blocks_for(gpu, shop, allow_shared)
         self._state = {
             name: gpu.upload(array, JOB if array.ndim == 2 else array.dtype)
             for name, array in State.of(orders)._asdict().items()
         }
         self._fixed = {
-            **_problem_arguments(gpu, problem),
+            **_shop_arguments(gpu, shop),
             **_rules_arguments(gpu, rules),
             "seed": seed,
         }
@@ -105,7 +107,7 @@ class BlockChains:
     def advance(
         self, first_step: int, temperatures: NDArray[np.float64], ends: NDArray[np.bool_]
     ) -> None:
-        for next_steps in self.launches(first_step, temperatures, ends, LAUNCH_SECONDS):
+        for next_steps in self.launches(first_step, temperatures, ends, self._gpu.slice_seconds):
             if next_steps.min() >= first_step + len(temperatures):
                 return
 
@@ -117,7 +119,7 @@ class BlockChains:
         seconds: float,
     ) -> Iterator[NDArray[np.int64]]:
         """Run for at most `seconds` at a time, and tell how far each chain has come."""
-        gpu, waves = self._gpu, math.ceil(self._count / self._plan.wave)
+        gpu, waves = self._gpu, math.ceil(self._count / self._blocks.wave)
         arguments = {
             "temperatures": gpu.upload(temperatures, np.float64),
             "ends": gpu.upload(ends, np.uint8),
@@ -127,7 +129,7 @@ class BlockChains:
             "cycles": int(seconds * _CYCLES_PER_SECOND / waves),
         }
         while True:
-            self._plan.launch(self._count, **self._fixed, **self._state, **arguments)
+            self._blocks.launch(self._count, **self._fixed, **self._state, **arguments)
             yield gpu.download(arguments["next_steps"])
 
     def standing(self) -> Standing:
@@ -153,39 +155,37 @@ class BlockChains:
         )
 
 
-def _trials_per_order(problem: ShopProblem) -> int:
+def _trials_per_order(shop: FlatShop) -> int:
     """How often the decoders try a job on a machine, or move one in a queue."""
-    jobs, stages = problem.job_count, len(problem.stages)
-    trials = jobs * int(problem.stages[:, MACHINES].sum()) * len(problem.decodings)
-    if problem.durations.min() < 0:  # jobs that are tied to machines can overtake wholesale
-        trials += jobs**2 // 8 * (stages - 1) * sum(way.fifo for way in problem.decodings)
+    jobs, stages = shop.job_count, len(shop.stages)
+    trials = jobs * int(shop.stages[:, MACHINES].sum()) * len(shop.decodings)
+    if shop.durations.min() < 0:  # jobs that are tied to machines can overtake wholesale
+        trials += jobs**2 // 8 * (stages - 1) * sum(way.fifo for way in shop.decodings)
     return trials
 
 
-def _problem_arguments(gpu: Gpu, problem: ShopProblem) -> dict[str, Any]:
-    time = problem.jobs.dtype
-    growth = [gpu.upload(table, np.float64) for table in problem.growth or ()] or [None] * 3
+def _shop_arguments(gpu: Gpu, shop: FlatShop) -> dict[str, Any]:
+    time = shop.jobs.dtype
+    growth = [gpu.upload(table, np.float64) for table in shop.growth or ()] or [None] * 3
     return {
-        "stages": gpu.upload(problem.stages, np.int32),
-        "durations": gpu.upload(
-            problem.durations.T if problem.is_line else problem.durations, time
-        ),
-        "setups": gpu.upload(problem.setups, time) if problem.setups.size else None,
-        "job_table": gpu.upload(problem.jobs, time),
+        "stages": gpu.upload(shop.stages, np.int32),
+        "durations": gpu.upload(shop.durations.T if shop.is_line else shop.durations, time),
+        "setups": gpu.upload(shop.setups, time) if shop.setups.size else None,
+        "job_table": gpu.upload(shop.jobs, time),
         **dict(zip(("coarse", "fine", "real_due"), growth, strict=True)),
-        "decodings": gpu.upload([(way.fifo, way.mirrored) for way in problem.decodings], np.uint8),
-        "jobs": problem.job_count,
-        "stage_count": len(problem.stages),
-        "decoding_count": len(problem.decodings),
-        "widest": problem.widest,
-        "setup_rows": problem.setups.shape[0],
-        "setup_columns": problem.setups.shape[2],
-        "early_setups": problem.early_setups,
-        "guided": problem.guided,
-        "cap": problem.cap,
-        "span_price": problem.span_price,
-        "late_price": problem.late_price,
-        "delay_price": problem.delay_price,
+        "decodings": gpu.upload([(way.fifo, way.mirrored) for way in shop.decodings], np.uint8),
+        "jobs": shop.job_count,
+        "stage_count": len(shop.stages),
+        "decoding_count": len(shop.decodings),
+        "widest": shop.widest,
+        "setup_rows": shop.setups.shape[0],
+        "setup_columns": shop.setups.shape[2],
+        "early_setups": shop.early_setups,
+        "guided": shop.guided,
+        "cap": shop.cap,
+        "span_price": shop.span_price,
+        "late_price": shop.late_price,
+        "delay_price": shop.delay_price,
     }
 
 
@@ -194,6 +194,6 @@ def _rules_arguments(gpu: Gpu, rules: Rules) -> dict[str, Any]:
         **vars(rules),
         "moves": gpu.upload(rules.moves, np.int32),
         "move_count": len(rules.moves),
-        "group_size": GROUP if rules.grouped else 1,
+        "group_size": rules.group_size,
         "noise": gpu.upload(engine.noise(), np.float64),
     }

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfsp_gpu.backends.metropolis import GROUP, Kind, Move, Pairs, Rules
-from pfsp_gpu.backends.problem import WEIGHT, ShopProblem
-from pfsp_gpu.search.grid import trimmed_mean
-from pfsp_gpu.search.metropolis import Annealer
-from pfsp_gpu.search.metropolis_cooling import Schedule, constant
+from pfsp_gpu.engines.metropolis.control import Annealer
+from pfsp_gpu.engines.metropolis.cooling import Schedule, constant
+from pfsp_gpu.engines.metropolis.task import GROUP, Kind, Move, Pairs, Rules
+from pfsp_gpu.search.flat_shop import WEIGHT, FlatShop
+from pfsp_gpu.search.plain_shop import trimmed_mean
 from pfsp_gpu.search.run import Run
 
 CHAINS_UNDER_STEPS = 2 * GROUP
@@ -27,7 +27,7 @@ FAR = Move(Kind.SHIFT), Move(Kind.INTERCHANGE)  # a job that is given up belongs
 BLOCKS = Move(Kind.SHIFT, reach=15, block=6), Move(Kind.SHIFT, reach=30, block=10)
 
 
-class Plan(NamedTuple):
+class Regime(NamedTuple):
     moves: tuple[Move, ...]
     first_climbs: float  # the share of moves that climb, at the start and at the end
     last_climbs: float
@@ -41,18 +41,18 @@ class Plan(NamedTuple):
         return share * math.sqrt(min(1, sweeps / self.ample_sweeps))
 
 
-def anneal_population(run: Run, problem: ShopProblem) -> None:
+def anneal_population(run: Run, shop: FlatShop) -> None:
     """From the run's best order, for the rest of its budget."""
-    jobs, plan, hottest = problem.job_count, _plan(problem), _typical_rise(problem)
+    jobs, regime, hottest = shop.job_count, _regime(shop), _typical_rise(shop)
     rules = Rules(
-        moves=plan.moves,
+        moves=regime.moves,
         pairs=Pairs.SWEEP,
-        grouped=jobs * len(problem.stages) <= MOST_GROUPED_OPERATIONS,
-        relative=problem.growth is not None,
+        grouped=jobs * len(shop.stages) <= MOST_GROUPED_OPERATIONS,
+        relative=shop.growth is not None,
     )
     annealer = Annealer(
         run,
-        _guided(problem),
+        _guided(shop),
         rules,
         lambda count: np.broadcast_to(run.order, (count, jobs)),
         chains_under_steps=CHAINS_UNDER_STEPS,
@@ -66,7 +66,7 @@ def anneal_population(run: Run, problem: ShopProblem) -> None:
             continue
         standing = annealer.chains.standing()
         climbs = int(standing.climbs.sum()) - climbs_before
-        planned = plan.climbs(done, all_steps / jobs) * steps * run.chains
+        planned = regime.climbs(done, all_steps / jobs) * steps * run.chains
         temperature *= min(max(math.pow((planned + 1) / (climbs + 1), 0.3), 0.5), 2)
         temperature = min(temperature, hottest / 3**done)  # on a plateau, no heat brings climbs
         steps_before, climbs_before = run.steps_done, climbs_before + climbs
@@ -74,36 +74,36 @@ def anneal_population(run: Run, problem: ShopProblem) -> None:
         annealer.chains.copy(ranked[:replaced], ranked[::-1][:replaced])
 
 
-def _plan(problem: ShopProblem) -> Plan:
+def _regime(shop: FlatShop) -> Regime:
     # A block keeps the cheap changeovers within it.
-    changeovers = problem.is_line and problem.setups.size > 0
+    changeovers = shop.is_line and shop.setups.size > 0
     near = BLOCKS if changeovers else NEAR
-    if problem.late_price:
-        return Plan(near + FAR, 0.1, 0.01) if problem.span_price else Plan(near + FAR, 0.05, 0.004)
-    if problem.delay_price:
-        return Plan(NEAR + BLOCKS, 0.06, 0.006) if changeovers else Plan(NEAR, 0.12, 0.025)
+    if shop.late_price:
+        return Regime(near + FAR, 0.1, 0.01) if shop.span_price else Regime(near + FAR, 0.05, 0.004)
+    if shop.delay_price:
+        return Regime(NEAR + BLOCKS, 0.06, 0.006) if changeovers else Regime(NEAR, 0.12, 0.025)
     if changeovers:
-        jobs = min(problem.job_count, 50)  # in a short order, more of the moves are harmless
-        return Plan(near, 0.4 / jobs, 0.03 / jobs, 2 * jobs**2)
-    return Plan(near, 0.1, 0.01)
+        jobs = min(shop.job_count, 50)  # in a short order, more of the moves are harmless
+        return Regime(near, 0.4 / jobs, 0.03 / jobs, 2 * jobs**2)
+    return Regime(near, 0.1, 0.01)
 
 
-def _guided(problem: ShopProblem) -> ShopProblem:
+def _guided(shop: FlatShop) -> FlatShop:
     """Beside a makespan the guide must be weak, or it would shift the balance between the two."""
-    if not problem.late_price or problem.growth is not None:
-        return problem
-    share, times = (1, 8) if problem.span_price else (3, 12)
-    return problem.with_guide(share, math.ceil(times * _typical_time(problem)))
+    if not shop.late_price or shop.growth is not None:
+        return shop
+    share, times = (1, 8) if shop.span_price else (3, 12)
+    return shop.with_guide(share, math.ceil(times * _typical_time(shop)))
 
 
-def _typical_time(problem: ShopProblem) -> float:
-    return trimmed_mean(problem.durations) + trimmed_mean(problem.setups[-64:]) or 1.0
+def _typical_time(shop: FlatShop) -> float:
+    return trimmed_mean(shop.durations) + trimmed_mean(shop.setups[-64:]) or 1.0
 
 
-def _typical_rise(problem: ShopProblem) -> float:
+def _typical_rise(shop: FlatShop) -> float:
     """What it costs to hold up all jobs by one operation, and to make one of them late."""
-    time, weight = _typical_time(problem), float(problem.jobs[WEIGHT].mean())
-    if problem.growth is not None:  # as a share of the energy
-        return time * math.log(problem.growth.fine[1])
-    delay = problem.delay_price * weight * problem.job_count
-    return time * (problem.span_price + delay) + problem.late_price * weight
+    time, weight = _typical_time(shop), float(shop.jobs[WEIGHT].mean())
+    if shop.growth is not None:  # as a share of the energy
+        return time * math.log(shop.growth.fine[1])
+    delay = shop.delay_price * weight * shop.job_count
+    return time * (shop.span_price + delay) + shop.late_price * weight

@@ -1,7 +1,6 @@
-"""The Metropolis engine, as every backend must run it.
+"""The Metropolis engine, as every device must run it.
 
-A step makes one move, evaluates the whole order, and accepts or rejects it.
-`tests/reference_metropolis.py` spells it out.
+`tests/engines/metropolis/reference.py` spells out a step.
 """
 
 import math
@@ -57,6 +56,10 @@ class Rules:
     on_accept: float = 1.0  # what the heat is multiplied by after each outcome
     on_reject: float = 1.0
 
+    @property
+    def group_size(self) -> int:
+        return GROUP if self.grouped else 1
+
 
 class State(NamedTuple):
     """All that chains carry from one step to the next. Each array has a row for each chain."""
@@ -92,8 +95,9 @@ class Standing(NamedTuple):
 
 
 class Chains(Protocol):
-    """From `Backend.metropolis(problem, rules, orders, seed)`: a chain for each order of two jobs
-    or more, with its kernel compiled. Any call may raise `BackendError` if the device fails.
+    """A chain for each of some orders of two jobs or more, with its kernel compiled.
+
+    Any call may raise `BackendError` if the device fails.
     """
 
     def advance(

@@ -1,28 +1,28 @@
 """Raising the lower bound, and proving the best order optimal."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
-from pfsp_gpu.search import effort
-from pfsp_gpu.search.grid import Grid
+from pfsp_gpu.search.plain_shop import PlainShop, Solution
+from pfsp_gpu.search.thread_queue import PAUSE_EVERY
 
 if TYPE_CHECKING:
-    from pfsp_gpu.backends.cpu.proof import DepthFirst
+    from pfsp_gpu.engines.proof.cpu import DepthFirst
 
 MAX_JOBS = 5000  # the search's stack grows with the square of this
 HOPEFUL_SHARE, HOPELESS_SHARE = 0.5, 0.03
+GROWTH = 100  # a turn costs the work so far, divided by this
 OPTIMISM = 100  # the search tries the largest subtrees first, so it is further on than it seems
 
 
-class ProofJob:
+class ProofTurn:
     """Some nodes of a search for an order below `limit`. It ends early if it finds one."""
 
     def __init__(self, search: "DepthFirst", limit: int, nodes: int, node_cost: float) -> None:
         self.search, self.limit = search, limit
-        self.found: NDArray[np.int64] | None = None
+        self.found: Solution | None = None
         self._first, self._last = search.nodes, search.nodes + nodes
         self._node_cost = node_cost
 
@@ -35,7 +35,7 @@ class ProofJob:
         return (self.search.nodes - self._first) * self._node_cost + 1e-4
 
     def advance(self) -> None:
-        nodes = min(self._last - self.search.nodes, math.ceil(effort.PAUSE_EVERY / self._node_cost))
+        nodes = min(self._last - self.search.nodes, math.ceil(PAUSE_EVERY / self._node_cost))
         self.found = self.search.advance(self.limit, nodes)
 
 
@@ -44,17 +44,53 @@ class Prover:
     lower limits bisect for the highest bound that is cheap to prove.
     """
 
-    def __init__(self, grid: Grid, bound: int) -> None:
-        self.bound = bound  # no order on the grid is below this
+    def __init__(self, shop: PlainShop, bound: int) -> None:
+        self.bound = bound  # no order in ticks is below this
         self.work = 0.0
-        self.busy = False
-        self._times = grid.times
-        self._node_cost = effort.proof_node(*grid.times.shape)
-        self._main: ProofJob | None = None
+        self._is_busy = self._goes_first = False
+        self._is_exact = shop.exact
+        self._times = shop.times
+        self._node_cost = _node_cost(*shop.times.shape)
+        self._main: ProofTurn | None = None
         self._too_hard = math.inf  # the lowest limit that a probe of `_probe_nodes` gave up on
         self._probe_nodes = 0
 
-    def share(self, work_left: float) -> float:
+    def load(self) -> None:
+        from pfsp_gpu.engines.proof import cpu
+
+        cpu.load(self._times)
+
+    def is_hopeful(self, work_left: float) -> bool:
+        """Whether a proof looks within reach of so much work."""
+        return self._is_exact and self._share(work_left) == HOPEFUL_SHARE
+
+    @contextmanager
+    def first(self) -> Iterator[None]:
+        """Meanwhile take every turn that can be used, and not just a share of them."""
+        self._goes_first = True
+        try:
+            yield
+        finally:
+            self._goes_first = False
+
+    def propose(self, best: int, work_done: float, work_left: float) -> ProofTurn | None:
+        """A turn, if one is due. The work is that of all who share the threads with the prover."""
+        if self._is_busy or not self._is_exact or self.bound >= best:
+            return None
+        if not self._goes_first and self.work >= self._share(work_left) * work_done:
+            return None
+        self._is_busy = True
+        return self._turn(best, max(work_done / GROWTH, 3e-4))
+
+    def absorb(self, turn: ProofTurn) -> None:
+        self._is_busy = False
+        self.work += turn.cost
+        if turn.search.exhausted:
+            self.bound = max(self.bound, turn.limit)
+        elif turn is not self._main and turn.found is None:
+            self._too_hard = turn.limit
+
+    def _share(self, work_left: float) -> float:
         """How much of the work proofs deserve, from how far the main search has come."""
         if len(self._times) > MAX_JOBS:
             return 0
@@ -62,10 +98,9 @@ class Prover:
         hopeless = search and search.nodes * self._node_cost > OPTIMISM * search.share * work_left
         return HOPELESS_SHARE if hopeless else HOPEFUL_SHARE
 
-    def propose(self, best: int, cost: float) -> ProofJob:
-        from pfsp_gpu.backends.cpu.proof import DepthFirst
+    def _turn(self, best: int, cost: float) -> ProofTurn:
+        from pfsp_gpu.engines.proof.cpu import DepthFirst
 
-        self.busy = True
         nodes = max(int(cost / self._node_cost), 4)
         if nodes > 16 * self._probe_nodes:
             self._probe_nodes, self._too_hard = nodes, math.inf
@@ -76,16 +111,12 @@ class Prover:
             search = DepthFirst(self._times)
         elif self.bound + 1 < unproved:
             limit = (self.bound + unproved) // 2
-            return ProofJob(DepthFirst(self._times), limit, self._probe_nodes, self._node_cost)
+            return ProofTurn(DepthFirst(self._times), limit, self._probe_nodes, self._node_cost)
         else:
             search = self._main.search
-        self._main = ProofJob(search, best, nodes, self._node_cost)
+        self._main = ProofTurn(search, best, nodes, self._node_cost)
         return self._main
 
-    def absorb(self, job: ProofJob) -> None:
-        self.busy = False
-        self.work += job.cost
-        if job.search.exhausted:
-            self.bound = max(self.bound, job.limit)
-        elif job is not self._main and job.found is None:
-            self._too_hard = job.limit
+
+def _node_cost(jobs: int, machines: int) -> float:
+    return 1e-9 * (60 + 8 * machines + jobs * (machines / 4 + min(jobs / 20, 30)))

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.beam import Path
-from pfsp_gpu.backends.cpu.lanes import VECTOR_BYTES
-from pfsp_gpu.backends.cpu.proof_kernel import EXHAUSTED, FOUND, Tree, explore
+from pfsp_gpu.devices.cpu.lanes import VECTOR_BYTES
+from pfsp_gpu.engines.proof.cpu_kernel import EXHAUSTED, FOUND, Tree, explore
+from pfsp_gpu.search.placings import Placings
+from pfsp_gpu.search.plain_shop import Solution
 
 
 class DepthFirst:
@@ -41,14 +42,21 @@ class DepthFirst:
         finished = totals - self._tree.counts[: self._depth] - 1
         return float(finished @ np.cumprod(1 / totals))
 
-    def advance(self, limit: int, nodes: int) -> NDArray[np.int64] | None:
+    def advance(self, limit: int, nodes: int) -> Solution | None:
         """Search some nodes, and return an order below the limit as soon as one turns up."""
         outcome, self._depth, unused = explore(self._tree, self._depth, limit, nodes)
         self.nodes += nodes - unused
         self.exhausted = outcome == EXHAUSTED
-        return self.path.up_to(self._depth)[0] if outcome == FOUND else None
+        if outcome != FOUND:
+            return None
+        heads, tails, _ = self._tree.ends[self._depth]
+        return Solution(int((heads + tails).max()), self.path.up_to(self._depth)[0])
 
     @property
-    def path(self) -> Path:
+    def path(self) -> Placings:
         """How the search came to the node that it is at."""
-        return Path(self._tree.jobs[::-1].copy(), self._tree.sides[: self._depth].copy())
+        return Placings(self._tree.jobs[::-1].copy(), self._tree.sides[: self._depth].copy())
+
+
+def load(times: NDArray[np.int64]) -> None:
+    DepthFirst(times.sum(axis=0, keepdims=True)).advance(0, 0)  # as wide, but tiny

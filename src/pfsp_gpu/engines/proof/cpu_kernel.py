@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.cpu.jit import inline, kernel
-from pfsp_gpu.backends.cpu.lanes import bits, first_bit, load, native, store, vmax
+from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.devices.cpu.lanes import bits, first_bit, load, native, store, vmax
 
 Array = NDArray[Any]
 

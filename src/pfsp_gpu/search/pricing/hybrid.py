@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfsp_gpu.backends.cpu.general.tables import Array, Tables, Vector, price, setup_indices, tally
-from pfsp_gpu.backends.cpu.jit import inline
-from pfsp_gpu.backends.cpu.lanes import (
+from pfsp_gpu.devices.cpu.jit import inline
+from pfsp_gpu.devices.cpu.lanes import (
     aligned_zeros,
     bits,
     convert,
@@ -17,7 +16,7 @@ from pfsp_gpu.backends.cpu.lanes import (
     vmin,
     where,
 )
-from pfsp_gpu.backends.problem import (
+from pfsp_gpu.search.flat_shop import (
     DUE,
     FIRST_ROW,
     MACHINES,
@@ -27,6 +26,7 @@ from pfsp_gpu.backends.problem import (
     WEIGHT,
     Growth,
 )
+from pfsp_gpu.search.pricing.lane_shop import Array, LaneShop, Vector, price, setup_indices, tally
 
 
 class Hybrid(NamedTuple):
@@ -36,7 +36,7 @@ class Hybrid(NamedTuple):
     last: Array  # [machine]: its latest job, or −1
 
     @classmethod
-    def of(cls, shop: Tables, lanes: int) -> "Hybrid":
+    def of(cls, shop: LaneShop, lanes: int) -> "Hybrid":
         lengths = 2 * [shop.jobs.shape[1]] + 2 * [shop.widest]
         return cls(*(aligned_zeros((length, lanes), shop.jobs.dtype) for length in lengths))
 
@@ -63,7 +63,7 @@ def _sort_by_arrival(work: Hybrid, size: int, zero: Vector) -> None:
 
 @inline
 def _run_stage(
-    shop: Tables, work: Hybrid, stage: int, size: int, mirrored: bool, zero: Vector
+    shop: LaneShop, work: Hybrid, stage: int, size: int, mirrored: bool, zero: Vector
 ) -> None:
     """Give each job to the machine where it ends first, or else to the one that is free last."""
     jobs, machines = shop.jobs.shape[1], shop.stages[stage, MACHINES]
@@ -98,7 +98,7 @@ def _run_stage(
 
 @inline
 def evaluate(
-    shop: Tables, growth: Growth | None, work: Hybrid, order: Array, source: Array, zero: Vector
+    shop: LaneShop, growth: Growth | None, work: Hybrid, order: Array, source: Array, zero: Vector
 ) -> tuple[Vector, Vector]:
     """The energy and the value of the jobs `order[source]`, which need not be all of them."""
     jobs, stages, size = shop.jobs.shape[1], len(shop.stages), len(source) * zero.lanes

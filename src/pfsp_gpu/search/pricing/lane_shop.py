@@ -1,21 +1,21 @@
-"""A problem as the kernels take it, and what the ends of its jobs cost."""
+"""A shop as vector lanes take it, and what the ends of its jobs cost."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.backends.cpu.general.transpose import RUN
-from pfsp_gpu.backends.cpu.jit import inline
-from pfsp_gpu.backends.cpu.lanes import convert, gather, vmax, vmin, where
-from pfsp_gpu.backends.problem import FINE_BITS, RELEASE, SETUP_COLUMN, WEIGHT, Growth, ShopProblem
+from pfsp_gpu.devices.cpu.jit import inline
+from pfsp_gpu.devices.cpu.lanes import convert, gather, vmax, vmin, where
+from pfsp_gpu.devices.cpu.transpose import RUN
+from pfsp_gpu.search.flat_shop import FINE_BITS, RELEASE, SETUP_COLUMN, WEIGHT, FlatShop, Growth
 
 Array = NDArray[Any]
 Vector = Any
 
 
-class Tables(NamedTuple):
-    """`ShopProblem`, in the narrowest types that give the same results."""
+class LaneShop(NamedTuple):
+    """`FlatShop`, in the narrowest types that give the same results."""
 
     stages: Array
     durations: Array
@@ -35,41 +35,43 @@ class Tables(NamedTuple):
     guided: bool
 
     @classmethod
-    def of(cls, problem: ShopProblem, *, wide: bool) -> "Tables":
+    def of(cls, flat: FlatShop, *, wide: bool) -> "LaneShop":
         """16-bit times and runs of setups only pay in `wide` vectors."""
-        weights = problem.jobs[WEIGHT]
+        weights = flat.jobs[WEIGHT]
         narrow = (
             wide
-            and max(problem.horizon, weights.max()) < 2**15 - 1
-            and (problem.horizon + 1) * int(weights.sum()) < 2**31
+            and max(flat.horizon, weights.max()) < 2**15 - 1
+            and (flat.horizon + 1) * int(weights.sum()) < 2**31
         )
-        ticks = np.int16 if narrow else problem.jobs.dtype
-        setups, stages = problem.setups.astype(ticks, copy=False), len(problem.stages)
-        columns = problem.stages[:, SETUP_COLUMN]
-        if in_runs := wide and problem.is_line and np.array_equal(columns, range(stages)):
+        ticks = np.int16 if narrow else flat.jobs.dtype
+        setups, stages = flat.setups.astype(ticks, copy=False), len(flat.stages)
+        columns = flat.stages[:, SETUP_COLUMN]
+        if in_runs := wide and flat.is_line and np.array_equal(columns, range(stages)):
             setups = np.pad(setups, [(0, 0), (0, 0), (0, -stages % RUN)])
         return cls(
-            stages=np.ascontiguousarray(problem.stages),
-            durations=problem.durations.astype(ticks, copy=False),
+            stages=np.ascontiguousarray(flat.stages),
+            durations=flat.durations.astype(ticks, copy=False),
             setups=setups,
-            jobs=problem.jobs.astype(ticks, copy=False),
-            decodings=sum(1 << fifo + 2 * mirrored for fifo, mirrored in problem.decodings),
+            jobs=flat.jobs.astype(ticks, copy=False),
+            decodings=sum(1 << fifo + 2 * mirrored for fifo, mirrored in flat.decodings),
             sums=np.dtype(np.int32 if narrow else np.float64),
             in_runs=in_runs,
-            widest=problem.widest,
-            early_setups=problem.early_setups,
-            has_releases=bool(problem.jobs[RELEASE].any()),
-            never=problem.horizon + 1,
-            span_price=problem.span_price,
-            late_price=problem.late_price,
-            delay_price=problem.delay_price,
-            cap=min(problem.cap, problem.horizon + 1),
-            guided=problem.guided,
+            widest=flat.widest,
+            early_setups=flat.early_setups,
+            has_releases=bool(flat.jobs[RELEASE].any()),
+            never=flat.horizon + 1,
+            span_price=flat.span_price,
+            late_price=flat.late_price,
+            delay_price=flat.delay_price,
+            cap=min(flat.cap, flat.horizon + 1),
+            guided=flat.guided,
         )
 
 
 @inline
-def setup_indices(shop: Tables, machine: int, last: Vector, job: Vector, mirrored: bool) -> Vector:
+def setup_indices(
+    shop: LaneShop, machine: int, last: Vector, job: Vector, mirrored: bool
+) -> Vector:
     """Where in `setups` the change from `last`, which is −1 on an unused machine, begins."""
     unused = last < 0
     before, after = (job, vmax(last, 0)) if mirrored else (last, job)
@@ -79,7 +81,7 @@ def setup_indices(shop: Tables, machine: int, last: Vector, job: Vector, mirrore
 
 
 @inline
-def real_time(shop: Tables, growth: Growth | None, ticks: Vector) -> Vector:
+def real_time(shop: LaneShop, growth: Growth | None, ticks: Vector) -> Vector:
     if growth is None:
         return convert(ticks, np.float64)
     coarse = gather(growth.coarse, 0, ticks >> FINE_BITS)
@@ -88,7 +90,7 @@ def real_time(shop: Tables, growth: Growth | None, ticks: Vector) -> Vector:
 
 @inline
 def tally(
-    shop: Tables,
+    shop: LaneShop,
     growth: Growth | None,
     ended: tuple[Vector, Vector, Vector, Vector],
     late: Vector,
@@ -109,7 +111,7 @@ def tally(
 
 @inline
 def price(
-    shop: Tables, growth: Growth | None, span: Vector, late: Vector, delay: Vector
+    shop: LaneShop, growth: Growth | None, span: Vector, late: Vector, delay: Vector
 ) -> tuple[Vector, Vector]:
     """A timetable's energy and its value."""
     base = real_time(shop, growth, span) * shop.span_price

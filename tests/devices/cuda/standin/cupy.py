@@ -6,7 +6,7 @@ PFSP_FAKE_GPUS says how many.
 import os
 import sys
 
-from tests.cuda.fake_cupy import FakeCupy, FakeGpu
+from tests.devices.cuda.fake_cupy import FakeCupy, FakeGpu
 
 _count = int(os.environ.get("PFSP_FAKE_GPUS", "1"))
 sys.modules["cupy"] = FakeCupy([FakeGpu(f"Emulated GPU {index}") for index in range(_count)])

@@ -1,0 +1,10 @@
+"""Searches that leave no order out, and so can prove one optimal. They run on the CPU.
+
+`Prover` plans a depth-first search for the makespan of a plain shop. `try_every_order` serves any
+shop that `is_small`.
+"""
+
+from pfsp_gpu.engines.proof.control import ProofTurn, Prover
+from pfsp_gpu.engines.proof.enumeration import is_small, try_every_order
+
+__all__ = ["ProofTurn", "Prover", "is_small", "try_every_order"]
