@@ -1,6 +1,6 @@
 // What an order costs, for the `FlatShop` of search/flat_shop.py. One lane evaluates one order.
 //
-// The host defines TIME, the type of the problem's arrays; IS_LINE; and that module's constants.
+// The host defines TIME, the type of the shop's arrays; IS_LINE; and that module's constants.
 // Floats are added and multiplied in just the sequence of tests/engines/metropolis/reference.py.
 
 using Time = TIME;
@@ -25,7 +25,7 @@ struct Decoding {
   uint8 fifo, mirrored;
 };
 
-struct Problem {
+struct FlatShop {
   const Stage* stages;
   const Decoding* decodings;
   const Time *durations, *setups, *job_table;  // `setups` is null if there are none
@@ -63,75 +63,73 @@ struct Bill {
   int64 late = 0;
   double delay = 0;
 
-  __device__ void add(const Problem& problem, Job job, Time end) {
+  __device__ void add(const FlatShop& shop, Job job, Time end) {
     span = max(span, end);
-    const Time weight = problem.of_job(WEIGHT, job), tardiness = end - problem.of_job(DUE, job);
+    const Time weight = shop.of_job(WEIGHT, job), tardiness = end - shop.of_job(DUE, job);
     if (tardiness > 0) late += weight;
-    if (problem.delay_price == 0) return;
-    delay +=
-        double(weight) * (problem.coarse ? max(problem.real_time(end) - problem.real_due[job], 0.0)
-                                         : double(clamp(tardiness, Time(0), problem.cap)));
+    if (shop.delay_price == 0) return;
+    delay += double(weight) * (shop.coarse ? max(shop.real_time(end) - shop.real_due[job], 0.0)
+                                           : double(clamp(tardiness, Time(0), shop.cap)));
   }
 
-  __device__ Price total(const Problem& problem) const {
-    const double base = problem.real_time(span) * problem.span_price + late * problem.late_price;
-    const double energy = base + delay * problem.delay_price;
-    return {energy, problem.guided ? base : energy};
+  __device__ Price total(const FlatShop& shop) const {
+    const double base = shop.real_time(span) * shop.span_price + late * shop.late_price;
+    const double energy = base + delay * shop.delay_price;
+    return {energy, shop.guided ? base : energy};
   }
 };
 
 // One machine at every stage. Its memory is a time for each stage. Here the host has transposed
 // the durations, so that a job's are adjacent and their addresses cost no instructions.
 template <class Order>
-__device__ __forceinline__ Price evaluate_line(const Problem& problem, const Order& order,
+__device__ __forceinline__ Price evaluate_line(const FlatShop& shop, const Order& order,
                                                uint8* memory) {
-  const LaneArray<Time> free(memory, problem.stage_count);
+  const LaneArray<Time> free(memory, shop.stage_count);
 #pragma unroll 1
-  for (int stage = 0; stage < problem.stage_count; ++stage) free[stage] = 0;
+  for (int stage = 0; stage < shop.stage_count; ++stage) free[stage] = 0;
   Bill bill;
   Job previous = NO_JOB;
 #pragma unroll 1
-  for (int position = 0; position < problem.jobs; ++position) {
+  for (int position = 0; position < shop.jobs; ++position) {
     const Job job = order[position];
-    const Time* durations = problem.durations + job * problem.stage_count;
-    Time end = problem.of_job(RELEASE, job);
-    if (problem.setups) {
+    const Time* durations = shop.durations + job * shop.stage_count;
+    Time end = shop.of_job(RELEASE, job);
+    if (shop.setups) {
 #pragma unroll 1
-      for (int stage = 0; stage < problem.stage_count; ++stage) {
-        const Time setup =
-            problem.setup(problem.stages[stage][SETUP_COLUMN], 0, previous, job, false);
-        free[stage] = end = problem.start(free[stage], end, setup) + durations[stage];
+      for (int stage = 0; stage < shop.stage_count; ++stage) {
+        const Time setup = shop.setup(shop.stages[stage][SETUP_COLUMN], 0, previous, job, false);
+        free[stage] = end = shop.start(free[stage], end, setup) + durations[stage];
       }
     } else {
 #pragma unroll 5
-      for (int stage = 0; stage < problem.stage_count; ++stage) {
+      for (int stage = 0; stage < shop.stage_count; ++stage) {
         free[stage] = end = max(free[stage], end) + __ldg(durations + stage);
       }
     }
-    bill.add(problem, job, end);
+    bill.add(shop, job, end);
     previous = job;
   }
-  return bill.total(problem);
+  return bill.total(shop);
 }
 
 // Parallel machines. Its memory is a time and a job for each position, and for each machine of the
 // widest stage.
 struct Decoder {
-  const Problem& problem;
+  const FlatShop& shop;
   LaneArray<Time> arrivals, free;
   LaneArray<Job> queue, last;
 
-  __device__ Decoder(const Problem& problem, uint8* memory)
-      : problem(problem),
-        arrivals(memory, problem.jobs),
-        free(memory, problem.widest),
-        queue(memory, problem.jobs),
-        last(memory, problem.widest) {}
+  __device__ Decoder(const FlatShop& shop, uint8* memory)
+      : shop(shop),
+        arrivals(memory, shop.jobs),
+        free(memory, shop.widest),
+        queue(memory, shop.jobs),
+        last(memory, shop.widest) {}
 
   // An insertion sort: it is stable, and few jobs overtake many.
   __device__ void sort_by_arrival() const {
 #pragma unroll 1
-    for (int position = 1; position < problem.jobs; ++position) {
+    for (int position = 1; position < shop.jobs; ++position) {
       const Time arrival = arrivals[position];
       const Job job = queue[position];
       int place = position;
@@ -145,13 +143,13 @@ struct Decoder {
 
   // Each job goes where it ends first; in a tie, to the machine that has been idle least.
   __device__ void run_stage(const Stage& stage, bool mirrored) const {
-    const int machines = stage[MACHINES], row_step = stage[ROW_STEP] * problem.jobs;
+    const int machines = stage[MACHINES], row_step = stage[ROW_STEP] * shop.jobs;
     const int column = stage[SETUP_COLUMN];
-    const Time* durations = problem.durations + int64(stage[FIRST_ROW]) * problem.jobs;
+    const Time* durations = shop.durations + int64(stage[FIRST_ROW]) * shop.jobs;
 #pragma unroll 1
     for (int machine = 0; machine < machines; ++machine) free[machine] = 0, last[machine] = NO_JOB;
 #pragma unroll 1
-    for (int position = 0; position < problem.jobs; ++position) {
+    for (int position = 0; position < shop.jobs; ++position) {
       const Job job = queue[position];
       const Time arrival = arrivals[position];
       int chosen = -1;
@@ -160,8 +158,8 @@ struct Decoder {
       for (int machine = 0; machine < machines; ++machine) {
         const Time duration = durations[machine * row_step + job], ready = free[machine];
         if (duration < 0) continue;
-        const Time setup = problem.setup(column, machine, last[machine], job, mirrored);
-        const Time end = problem.start(ready, arrival, setup) + duration;
+        const Time setup = shop.setup(column, machine, last[machine], job, mirrored);
+        const Time end = shop.start(ready, arrival, setup) + duration;
         if (chosen < 0 || end < soonest || (end == soonest && ready > chosen_free)) {
           chosen = machine, soonest = end, chosen_free = ready;
         }
@@ -174,34 +172,33 @@ struct Decoder {
   __device__ __forceinline__ Price decode(const Order& order, Decoding decoding) const {
     const bool mirrored = decoding.mirrored;
 #pragma unroll 1
-    for (int position = 0; position < problem.jobs; ++position) {
-      const Job job = order[mirrored ? problem.jobs - 1 - position : position];
-      queue[position] = job, arrivals[position] = problem.of_job(RELEASE, job);
+    for (int position = 0; position < shop.jobs; ++position) {
+      const Job job = order[mirrored ? shop.jobs - 1 - position : position];
+      queue[position] = job, arrivals[position] = shop.of_job(RELEASE, job);
     }
 #pragma unroll 1
-    for (int done = 0; done < problem.stage_count; ++done) {
+    for (int done = 0; done < shop.stage_count; ++done) {
       if (done && decoding.fifo) sort_by_arrival();
-      run_stage(problem.stages[mirrored ? problem.stage_count - 1 - done : done], mirrored);
+      run_stage(shop.stages[mirrored ? shop.stage_count - 1 - done : done], mirrored);
     }
     Bill bill;
 #pragma unroll 1
-    for (int position = 0; position < problem.jobs; ++position) {
-      bill.add(problem, queue[position], arrivals[position]);
+    for (int position = 0; position < shop.jobs; ++position) {
+      bill.add(shop, queue[position], arrivals[position]);
     }
-    return bill.total(problem);
+    return bill.total(shop);
   }
 };
 
 // The energy and the value of an order are each the least of any decoding.
 template <class Order>
-__device__ __forceinline__ Price evaluate(const Problem& problem, const Order& order,
-                                          uint8* memory) {
-  if constexpr (IS_LINE) return evaluate_line(problem, order, memory);
-  const Decoder decoder(problem, memory);
+__device__ __forceinline__ Price evaluate(const FlatShop& shop, const Order& order, uint8* memory) {
+  if constexpr (IS_LINE) return evaluate_line(shop, order, memory);
+  const Decoder decoder(shop, memory);
   Price least = {};
 #pragma unroll 1
-  for (int k = 0; k < problem.decoding_count; ++k) {
-    const Price price = decoder.decode(order, problem.decodings[k]);
+  for (int k = 0; k < shop.decoding_count; ++k) {
+    const Price price = decoder.decode(order, shop.decodings[k]);
     least = k ? Price{min(least.energy, price.energy), min(least.value, price.value)} : price;
   }
   return least;

@@ -65,7 +65,7 @@ extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
             const uint8* ends, int64 first_step, int64 last_step, int64 cycles) {
   const int64 deadline = clock64() + cycles;
   // clang-format off
-  const Problem problem = {
+  const FlatShop shop = {
       (const Stage*)stages, (const Decoding*)decodings, durations, setups, job_table, coarse, fine,
       real_due, jobs, stage_count, decoding_count, widest, setup_rows, setup_columns,
       bool(early_setups), bool(guided), Time(cap), span_price, late_price, delay_price};
@@ -83,7 +83,7 @@ extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
   copy_order(order, orders + b * jobs, jobs);
   __syncwarp();
 
-  Price current = evaluate(problem, order, memory);
+  Price current = evaluate(shop, order, memory);
   Course course = {heat[b], turn[b], idle[b]};
   double record = best[b];
   int64 step = next_steps[b], climbed = climbs[b];
@@ -104,7 +104,7 @@ extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
       for (int k = 0; k < ahead; ++k) course.pass(rules, on_reject, ends[step + k - first_step]);
     }
     const Trial trial = rules.propose(order, jobs, key, own_step, course.turn);
-    const Price price = evaluate(problem, trial, memory);
+    const Price price = evaluate(shop, trial, memory);
 
     const double rise = price.energy - current.energy;
     double scale = course.heat * temperatures[own_step - first_step];

@@ -55,7 +55,11 @@ def _run_once(shop: Shop, options: Options, seed: int, on_progress: OnProgress |
 
 
 def _search(run: Run, method: Method) -> None:
-    """Search, and lose nothing if a GPU fails in the middle of a piece of work."""
+    """Search, and lose nothing if a GPU fails in the middle of a piece of work.
+
+    The method then starts again. Even a shortage of memory counts as a failure here, since the
+    same piece would meet it again.
+    """
     if method.gpu:
         run.placement.look_for_gpu()
     try:

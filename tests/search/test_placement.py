@@ -83,7 +83,7 @@ def test_a_failed_gpu_is_asked_no_more():
 def test_the_users_choice_stands(cupy):
     assert place("cpu", Work(FAST)) == ("cpu", "cpu", [])
     assert not cupy.gpus[0].has_context
-    assert place("cuda", Work(), Work(few=True)) == ("cuda cuda", "cuda", [])
+    assert place("cuda", Work(SLOW), Work(SLOW, few=True)) == ("cuda cuda", "cuda", [])
     with pytest.raises(BackendError, match="Too large"):
         place("cuda", Work(refusal=BackendError("Too large.")))
 
@@ -93,3 +93,24 @@ def test_with_no_gpu_auto_says_why_and_cuda_refuses(cupy):
     with pytest.raises(BackendError, match="sees no GPU") as refusal:
         place("cuda")
     assert place("auto", Work()) == ("cpu", "cpu", [f"Using the CPU. {refusal.value}"])
+
+
+@pytest.mark.parametrize(("backend", "trials"), [("auto", ["cuda", "cpu"]), ("cuda", ["cuda"])])
+def test_devices_are_timed_with_the_clock_stopped(backend, trials):
+    class Timed(Work):
+        def speed(self, device):
+            first_asked.setdefault(device.backend, bool(stopped))
+            return super().speed(device)
+
+    def prepare(work):
+        stopped.append(work)
+        result = work()
+        stopped.pop()
+        return result
+
+    stopped, first_asked = [], {}
+    with Cpu(1) as cpu:
+        placement = Placement(Options(backend=backend), cpu, prepare, print)
+        placement.look_for_gpu()
+        placement.choose(Timed(FAST))
+    assert first_asked == dict.fromkeys(trials, True)

@@ -1,4 +1,4 @@
-"""Speed slices of work, so that a run keeps its deadline and answers Ctrl-C."""
+"""Sizing slices of work, so that a run keeps its deadline and answers Ctrl-C."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

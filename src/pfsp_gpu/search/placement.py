@@ -34,7 +34,7 @@ class Work(Protocol):
         """Compile what it needs. Raises `BackendError` if the device cannot take it."""
 
     def speed(self, device: Device) -> Speed:
-        """From a trial of a few milliseconds, once it is loaded."""
+        """From a trial of a few milliseconds, once it is loaded. Asked again, it remembers."""
 
 
 class Placement:
@@ -73,6 +73,8 @@ class Placement:
             return cpu  # a GPU gains by numbers, and runs any one search more slowly
         try:
             self._prepare(lambda: work.load(gpu))
+            if work.wanted_rate is not None:
+                self._prepare(lambda: work.speed(gpu))  # which also sizes the work
             if self._may_choose and self._is_cpu_faster(work, gpu):
                 self._say("Using the CPU for work that it does faster than the GPU.")
                 return cpu
@@ -96,7 +98,7 @@ class Placement:
         if (wanted := work.wanted_rate) is None:
             return False
         self._prepare(lambda: work.load(self._cpu))
-        on_cpu, on_gpu = work.speed(self._cpu), work.speed(gpu)
+        on_cpu, on_gpu = self._prepare(lambda: work.speed(self._cpu)), work.speed(gpu)
         falls_short = on_gpu.rate < min(wanted, on_cpu.rate / SLOWER_BUT_MORE)
         return falls_short or on_cpu.total > on_gpu.total
 

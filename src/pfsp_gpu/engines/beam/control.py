@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.engines.beam.guides import Guides
 from pfsp_gpu.engines.beam.task import Task
-from pfsp_gpu.search.placings import Placings
+from pfsp_gpu.search.partial_order import PartialOrder
 from pfsp_gpu.search.plain_shop import PlainShop, Solution
 from pfsp_gpu.search.thread_queue import PAUSE_EVERY
 
@@ -75,7 +75,9 @@ class BeamTurn:
 class Beams:
     def __init__(self, shop: PlainShop, seed: int, at_once: int) -> None:
         self.elite: list[Solution] = []  # the best first
-        self.leads: deque[tuple[Placings, int]] = deque(maxlen=4)  # from proofs, with their limits
+        self.leads: deque[tuple[PartialOrder, int]] = deque(
+            maxlen=4
+        )  # from proofs, with their limits
         self.work = 0.0
         self._shop, self._at_once = shop, at_once
         self._jobs, self._machines = shop.times.shape

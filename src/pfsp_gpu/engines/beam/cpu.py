@@ -10,7 +10,7 @@ from pfsp_gpu.engines.beam.cpu_guide import FAR, LANES, TERMS
 from pfsp_gpu.engines.beam.cpu_kernel import BUCKETS, JOB_BITS, WORD, Beam, descend
 from pfsp_gpu.engines.beam.task import Guide, GuideTables, Task
 from pfsp_gpu.search.heads_and_tails import ends
-from pfsp_gpu.search.placings import Placings
+from pfsp_gpu.search.partial_order import PartialOrder
 
 Ints = NDArray[np.int64]
 
@@ -75,7 +75,7 @@ class BeamSearch:
         choices = [0] * len(trail)
         for depth in reversed(range(len(trail))):
             node, choices[depth] = divmod(trail.item(depth, node), 2**JOB_BITS)
-        order, path = task.order.copy(), Placings(task.jobs[choices], self._tables.sides)
+        order, path = task.order.copy(), PartialOrder(task.jobs[choices], self._tables.sides)
         order[task.before : task.before + len(trail)] = path.up_to(len(trail))[0]
         return int(ends(self._times, order)[0][-1, -1]), order
 

@@ -5,6 +5,7 @@ finds its own moves and temperatures. An `Annealer` follows the `Rules` and the 
 published method gives it.
 """
 
+from pfsp_gpu.engines.metropolis import cooling
 from pfsp_gpu.engines.metropolis.control import Annealer
 from pfsp_gpu.engines.metropolis.cooling import Schedule
 from pfsp_gpu.engines.metropolis.population import anneal_population
@@ -20,6 +21,7 @@ __all__ = [
     "Rules",
     "Schedule",
     "anneal_population",
+    "cooling",
     "moves_per_second",
     "self_test",
 ]

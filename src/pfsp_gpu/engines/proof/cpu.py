@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.devices.cpu.lanes import VECTOR_BYTES
 from pfsp_gpu.engines.proof.cpu_kernel import EXHAUSTED, FOUND, Tree, explore
-from pfsp_gpu.search.placings import Placings
+from pfsp_gpu.search.partial_order import PartialOrder
 from pfsp_gpu.search.plain_shop import Solution
 
 
@@ -53,9 +53,9 @@ class DepthFirst:
         return Solution(int((heads + tails).max()), self.path.up_to(self._depth)[0])
 
     @property
-    def path(self) -> Placings:
+    def path(self) -> PartialOrder:
         """How the search came to the node that it is at."""
-        return Placings(self._tree.jobs[::-1].copy(), self._tree.sides[: self._depth].copy())
+        return PartialOrder(self._tree.jobs[::-1].copy(), self._tree.sides[: self._depth].copy())
 
 
 def load(times: NDArray[np.int64]) -> None:

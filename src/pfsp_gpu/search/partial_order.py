@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class Placings(NamedTuple):
+class PartialOrder(NamedTuple):
     """An order being built from both ends. Side 0 is the prefix, and side 1 the suffix."""
 
     jobs: NDArray[np.int64]  # as they were placed, and then any that are left
