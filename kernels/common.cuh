@@ -49,6 +49,15 @@ __device__ __forceinline__ T from_lane(int lane, T value) {
   return __shfl_sync(ALL_LANES, value, lane);
 }
 
+// A shared variable, after all of the block's writes so far, and before any later one.
+template <class T>
+__device__ __forceinline__ T agreed(const T& variable) {
+  __syncthreads();
+  const T value = variable;
+  __syncthreads();
+  return value;
+}
+
 // Every lane gets the least of all lanes' values.
 template <class T>
 __device__ __forceinline__ T warp_min(T value) {

@@ -1,6 +1,9 @@
 """What the engines' references share, in plain, slow Python."""
 
+import math
 from itertools import permutations
+
+import numpy as np
 
 MASK = 2**64 - 1
 
@@ -27,3 +30,12 @@ def draw(key, counter):
 
 def below(bits, count):
     return (bits >> 32) * count >> 32
+
+
+def fused(left, right, addend):
+    """left·right + addend, of float32s, rounded once."""
+    terms = [float(left) * float(right), float(addend)]  # the product is exact
+    total = sum(terms)
+    if (lost := math.fsum([*terms, -total])) and total / math.ulp(total) % 2 == 0:
+        total = math.nextafter(total, math.copysign(math.inf, lost))  # so that it is no false tie
+    return np.float32(total)

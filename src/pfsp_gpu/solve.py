@@ -69,7 +69,7 @@ def _search(run: Run, method: Method) -> None:
             run.placement.give_up_gpu(error)
             run.steps_done = 0
             method.search(run)
-        elif run.steps_done:
+        elif run.steps_done or run.is_under_way:
             run.notify(f"{error} The best order so far is kept.")
             run.stop_reason = "interrupted"
         else:

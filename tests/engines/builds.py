@@ -3,6 +3,7 @@
 from itertools import product
 
 from pfsp_gpu.devices.cuda.probe import PROBE
+from pfsp_gpu.engines.beam import cuda as beam
 from pfsp_gpu.engines.heat_bath import cuda as heat_bath
 from pfsp_gpu.engines.metropolis import cuda as metropolis
 from pfsp_gpu.search.populations import POPULATION
@@ -13,6 +14,7 @@ _SHOP = {True: "line", False: "hybrid"}
 BUILDS = {
     "probe": PROBE,
     "population": POPULATION,
+    **{f"beam, {held} machines held": beam.build(held) for held in map(beam.held_machines, range(1, 25))},
     **{
         f"heat bath, {bits} bits, {_MEMORY[is_shared]}": heat_bath.build(bits, is_shared)
         for bits, is_shared in product((16, 32, 64), _MEMORY)

@@ -12,13 +12,13 @@ from pfsp_gpu.cli.console import explain, show, tell
 from pfsp_gpu.devices import Cpu, Device
 from pfsp_gpu.devices.cpu.jit import compile_notices
 from pfsp_gpu.devices.cuda import probe
-from pfsp_gpu.engines import heat_bath, metropolis
+from pfsp_gpu.engines import beam, heat_bath, metropolis
 from pfsp_gpu.model.errors import BackendError, Malfunction
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.report.text import printable
 from pfsp_gpu.version import __version__
 
-_ENGINES = {"heat bath": heat_bath, "Metropolis": metropolis}
+_ENGINES = {"beam": beam, "heat bath": heat_bath, "Metropolis": metropolis}
 _JOBS, _MACHINES, _SECONDS = 50, 20, 0.5  # of the speed trial
 
 

@@ -16,7 +16,7 @@ def search(run: Run) -> None:
     """Beams and proofs get shares of the whole budget, and an anneal a share of what is left."""
     if openings.listed_order_will_do(run):
         return
-    if not is_plain_makespan(run.shop, run.objective):  # 1. Heads and tails cannot price it.
+    if not is_plain_makespan(run.shop, run.objective):  # 1. Other shops and objectives.
         if shop := openings.offer_rules(run):
             (try_every_order if is_small(shop) else by_metropolis)(run, shop)
         return
@@ -30,17 +30,20 @@ def search(run: Run) -> None:
         team.prove(0.5)
         team.anneal(BOILING, 1)
     else:  # 4. Beams open, and a short melt of their orders shows whether annealing matches them.
-        team.search(0.05)
-        trial = team.try_annealing(MELTING, 0.05, beams=0.15)
+        team.search(0.2)
+        trial = team.try_annealing(MELTING, 0.05)  # its leads are in typical times
         if trial.best_lead > 0.2:  # 4a. Annealing leads.
-            team.anneal(MELTING, 0.9, beams=0.03)
-            team.anneal(POLISHING, 1, beams=0.04)
+            team.search(0.03)
+            team.anneal(MELTING, 0.9)
+            team.search(0.04)
+            team.anneal(POLISHING, 1)
         elif trial.mean_lead > -0.04:  # 4b. Level: an optimum wants a proof, a trap fresh melts.
-            team.anneal(MELTING, 0.3, beams=0.1)
-            team.anneal(MELTING, 0.5, beams=0.05)
-            team.anneal(MELTING, 1, beams=0.05)
+            for beams, melt in (0.1, 0.3), (0.05, 0.5), (0.05, 1):
+                team.search(beams)
+                team.anneal(MELTING, melt)
         else:  # 4c. Beams lead.
-            team.anneal(POLISHING, 1, beams=0.7)
+            team.search(0.7)
+            team.anneal(POLISHING, 1)
 
 
 METHOD = Method(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pfsp_gpu.engines.heat_bath import Annealed, Annealing, Cooling, shortest_round
-from pfsp_gpu.methods.portfolio import Portfolio
+from pfsp_gpu.methods.portfolio import portfolio_for
 from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
 
@@ -22,7 +22,7 @@ class Team:
 
     def __init__(self, run: Run) -> None:
         self._run, self._shop = run, PlainShop.of(run.shop)
-        self._portfolio = Portfolio(run, self._shop)
+        self._portfolio = portfolio_for(run, self._shop)
 
     @property
     def may_prove(self) -> bool:
@@ -43,14 +43,14 @@ class Team:
                 if self.may_prove:
                     self._portfolio.search(share / PROOF_TURNS)
 
-    def anneal(self, cooling: Cooling, share: float, beams: float = 0) -> None:
-        """Anneal the best orders. Beams run beside that on a GPU, or else get their share first."""
-        if annealed := self._anneal(cooling, share, beams, trades=True):
+    def anneal(self, cooling: Cooling, share: float) -> None:
+        """Anneal the best orders. While a GPU does that, beams and proofs go on on the CPU."""
+        if annealed := self._anneal(cooling, share, trades=True):
             self._portfolio.add(annealed.best)
 
-    def try_annealing(self, cooling: Cooling, share: float, beams: float) -> Trial:
+    def try_annealing(self, cooling: Cooling, share: float) -> Trial:
         """As `anneal`, but until the two are compared, neither gets the other's new orders."""
-        if not (annealed := self._anneal(cooling, share, beams, trades=False)):
+        if not (annealed := self._anneal(cooling, share, trades=False)):
             return Trial(0, 0)
         theirs, unit = self._portfolio.elite[0].makespan, self._shop.typical
         self._portfolio.add(annealed.best)
@@ -58,14 +58,8 @@ class Team:
             (theirs - annealed.best.makespan) / unit, (theirs - annealed.final_mean) / unit
         )
 
-    def _anneal(
-        self, cooling: Cooling, share: float, beams: float, trades: bool
-    ) -> Annealed | None:
-        run, portfolio = self._run, self._portfolio
-        if run.over():
+    def _anneal(self, cooling: Cooling, share: float, trades: bool) -> Annealed | None:
+        if self._run.over():
             return None
-        annealing = Annealing(run, self._shop, portfolio.elite, cooling, share)
-        if beams and not annealing.leaves_cpu_free:
-            portfolio.search(beams)
-            return self._anneal(cooling, share, 0, trades)
-        return annealing.run(portfolio, trades)
+        annealing = Annealing(self._run, self._shop, self._portfolio.elite, cooling, share)
+        return annealing.run(self._portfolio, trades)

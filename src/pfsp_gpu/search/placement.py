@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
-from pfsp_gpu.devices import Cpu, Device, Gpu
+from pfsp_gpu.devices import Cpu, Gpu
+from pfsp_gpu.devices import Device as Device
 from pfsp_gpu.devices.cuda.probe import open_gpu
 from pfsp_gpu.model.errors import BackendError, Malfunction
 from pfsp_gpu.search.options import Options

@@ -62,6 +62,7 @@ class Run:
         self.chains = options.chains or 0  # until an annealer settles it
         self.moves = 0
         self.steps_done = 0
+        self.is_under_way = False  # whether beams have found an order; chains have `steps_done`
         self.stop_reason: StopReason | None = None
         self.bound = lower_bound(shop, self.objective)
         self.order: Order = options.start or tuple(range(shop.jobs))

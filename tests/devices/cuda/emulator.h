@@ -11,11 +11,12 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#define __CUDA_ARCH__ 860
 #define __global__
 #define __device__
 #define __forceinline__ inline
 #define __launch_bounds__(...)
-#define __align__(bytes)
+#define __align__(bytes) __attribute__((aligned(bytes)))
 #define __shared__
 #define shared_memory (*block_memory)  // makes the kernels' `extern` array a pointer
 
@@ -49,6 +50,7 @@ switch_stack:
 namespace emulator {
 
 constexpr int WARP_LANES = 32, MOST_THREADS = 1024, STACK_BYTES = 64 << 10;
+constexpr unsigned FLUSH_DENORMALS = 0x8040;  // in results and in operands
 
 struct Fiber {
   void* stack_pointer;
@@ -178,6 +180,7 @@ SCHEDULER void run_block(size_t shared_bytes) {
 
 SCHEDULER void run_grid(size_t shared_bytes) {
   this_thread = MOST_THREADS;
+  __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | FLUSH_DENORMALS);  // as CuPy compiles
   IF_TSAN(fibers[this_thread].sanitizer = __tsan_get_current_fiber());
   unsigned* blocks = (unsigned*)malloc(grid_size * sizeof *blocks);
   for (unsigned block = 0; block < grid_size; ++block) blocks[block] = block;
@@ -232,6 +235,40 @@ T __ldg(const T* address) {
   return *address;
 }
 
+// Other threads get a turn first, so that atomics come in shuffled order. They order no memory.
+SCHEDULER void let_others_run() {
+  emulator::ready[emulator::ready_count++] = emulator::this_thread;
+  emulator::run_another();
+}
+
+template <class T, class Change>
+T atomically(T* address, Change change) {
+  let_others_run();
+  const T old = __atomic_load_n(address, __ATOMIC_RELAXED);
+  __atomic_store_n(address, change(old), __ATOMIC_RELAXED);
+  return old;
+}
+
+#define ATOMIC(name, result)                                   \
+  template <class T>                                           \
+  T name(T* address, decltype(T()) value) {                    \
+    return atomically(address, [=](T old) { return result; }); \
+  }
+ATOMIC(atomicAdd, old + value)
+ATOMIC(atomicOr, old | value)
+ATOMIC(atomicMin, old < value ? old : value)
+ATOMIC(atomicMax, old < value ? value : old)
+
+struct __align__(16) float4 {
+  float x, y, z, w;
+};
+
+#define fabsf __builtin_fabsf
+#define fmaxf __builtin_fmaxf
+#define __fmaf_rn __builtin_fmaf
+int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
+int __popc(unsigned bits) { return __builtin_popcount(bits); }
+int __clz(int bits) { return bits ? __builtin_clz(bits) : 32; }
 int __ffs(int bits) { return __builtin_ffs(bits); }
 unsigned __umulhi(unsigned a, unsigned b) { return (unsigned long long)a * b >> 32; }
 

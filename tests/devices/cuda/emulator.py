@@ -32,6 +32,7 @@ def require_compiler():
 class Program:
     def __init__(self, source, options=(), sanitizer=None):
         require_compiler()
+        assert not re.search(r"(?<!extern )__shared__", source), "each thread would get its own"
         kernels = re.findall(r"__global__ void\s+(?:__launch_bounds__\(.*\)\s+)?(\w+)\(", source)
         calls = "".join(f'if (!strcmp(argv[1], "{k}")) emulator::launch({k});' for k in kernels)
         text = f'#include "launcher.h"\n#line 1\n{source}\nint main(int, char** argv) {{{calls}}}'

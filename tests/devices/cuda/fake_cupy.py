@@ -15,7 +15,6 @@ import numpy as np
 from tests.devices.cuda.emulator import KernelFault, Program
 from tests.devices.cuda.nvrtc import ARCHITECTURES, compile_for
 
-PTX_TYPES = {"int32": "u32", "int64": "u64", "uint64": "u64", "float64": "f64"}
 DEFAULT_SHARED_BYTES = 48 * 1024
 
 
@@ -203,6 +202,7 @@ class FakeKernel:
 
     def _ptx_type(self, argument):
         if isinstance(argument, np.generic):
-            return PTX_TYPES[argument.dtype.name]
+            assert argument.itemsize in (4, 8)
+            return f"{'f' if argument.dtype.kind == 'f' else 'u'}{8 * argument.itemsize}"
         assert argument is None or argument.gpu is self._gpu, "an array of another device"
         return "u64"

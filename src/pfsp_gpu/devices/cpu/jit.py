@@ -38,6 +38,14 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(**_OPTIONS, forceinline=True, no_cpython_wrapper=True)(function))
 
 
+def has_feature(name: str) -> bool:
+    """Whether kernels may use this extension of x86, on this CPU and under Numba's settings."""
+    from numba.core import codegen, config
+
+    listed = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return f"+{name}" in listed.split(",")
+
+
 @contextmanager
 def compile_notices(notify: Callable[[str], None]) -> Iterator[None]:
     """Call `notify`, at most once, if this thread has to compile a kernel."""

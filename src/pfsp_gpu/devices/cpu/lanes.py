@@ -11,7 +11,7 @@ import operator
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
@@ -25,16 +25,9 @@ from numba.extending import (
 )
 from numpy.typing import DTypeLike, NDArray
 
+from pfsp_gpu.devices.cpu.jit import has_feature
 
-def _register_bytes() -> int:
-    """Vectors are as wide as AVX-512's registers where there are such, and else 32 bytes."""
-    try:
-        return 64 if binding.get_host_cpu_features().get("avx512bw") else 32
-    except RuntimeError:  # LLVM cannot list this CPU's features
-        return 32
-
-
-VECTOR_BYTES = _register_bytes()
+VECTOR_BYTES = 64 if has_feature("avx512bw") else 32
 
 
 class Vector(types.Type):  # type: ignore[misc]
@@ -64,7 +57,7 @@ def _lanes(context: Any, builder: Any, vector: Vector, value: Any) -> Any:
     return context.get_constant(types.int64, vector.count)
 
 
-def _broadcast(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+def broadcast(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
     if isinstance(given, Vector):
         return value
     blank = ir.Constant(context.get_value_type(vector), ir.Undefined)
@@ -94,9 +87,16 @@ def splat(typing: Any, array: Any, count: Any, value: Any) -> Any:
     vector = Vector(array.dtype, count.literal_value)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _broadcast(context, builder, args[2], signature.args[2], vector)
+        return broadcast(context, builder, args[2], signature.args[2], vector)
 
     return vector(array, count, value), emit
+
+
+@intrinsic
+def lane_numbers(typing: Any, like: Any) -> Any:
+    """0, 1, 2 and so on, as int32s."""
+    vector = Vector(types.int32, like.count)
+    return vector(like), lambda context, *_: context.get_value_type(vector)([*range(like.count)])
 
 
 @intrinsic
@@ -139,12 +139,28 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def store_where(typing: Any, array: Any, index: Any, value: Any, mask: Any) -> Any:
+    """Store the lanes of a mask, and write the others back as they are."""
+    if value.element != array.dtype:
+        return None
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args, value)
+        # The fence keeps LLVM from making this a masked store, which is very slow on AMD's CPUs.
+        old = builder.load(address, align=1)
+        builder.fence("acquire", "singlethread")
+        builder.store(builder.select(args[3], args[2], old), address, align=1)
+
+    return types.void(array, index, value, mask), emit
+
+
+@intrinsic
 def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     """Lane by lane. One of the two choices may be a scalar."""
     vector = yes if isinstance(yes, Vector) else no
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        choices = (_broadcast(context, builder, args[k], signature.args[k], vector) for k in (1, 2))
+        choices = (broadcast(context, builder, args[k], signature.args[k], vector) for k in (1, 2))
         return builder.select(args[0], *choices)
 
     return vector(mask, yes, no), emit
@@ -182,20 +198,6 @@ def convert(typing: Any, value: Any, array: Any) -> Any:
 
 
 @intrinsic
-def multiply_add(typing: Any, left: Any, right: Any, addend: Any) -> Any:
-    """left·right + addend on float vectors, fused where the CPU can."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        shape = ir.FunctionType(args[0].type, [args[0].type] * 3)
-        symbol = f"llvm.fmuladd.v{left.count}f{left.element.bitwidth}"
-        factor = _broadcast(context, builder, args[1], signature.args[1], left)
-        function = cgutils.get_or_insert_function(builder.module, shape, symbol)
-        return builder.call(function, [args[0], factor, args[2]])
-
-    return left(left, right, left), emit
-
-
-@intrinsic
 def first_bit(typing: Any, word: Any) -> Any:
     """The index of the lowest bit that is set in an int64 other than 0."""
 
@@ -207,12 +209,13 @@ def first_bit(typing: Any, word: Any) -> Any:
 
 @intrinsic
 def float_bits(typing: Any, value: Any) -> Any:
-    """A float32's bits as an int32. They grow with the float, if that is positive."""
+    """The bits of float32 lanes as int32s. They have the float's sign, and grow with its size."""
+    vector = Vector(types.int32, value.count)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bitcast(args[0], ir.IntType(32))
+        return builder.bitcast(args[0], context.get_value_type(vector))
 
-    return types.int32(types.float32), emit
+    return vector(value), emit
 
 
 def _reduction(signed_name: str, unsigned_name: str) -> Any:
@@ -251,7 +254,7 @@ def _define(build: Any, *functions: Any, gives_mask: bool = False) -> None:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         left, right = signature.args
-        other = _broadcast(context, builder, args[1], right, left)
+        other = broadcast(context, builder, args[1], right, left)
         return build(builder, left.element, args[0], other)
 
     for function in functions:

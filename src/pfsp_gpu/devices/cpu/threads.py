@@ -1,7 +1,8 @@
 """The CPU, as threads that drive kernels."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import Self, TypeVar
 
 from pfsp_gpu.devices.cpu.hardware import processor_name, usable_cores
@@ -46,6 +47,15 @@ class Cpu:
         for helper in helpers:
             helper.result()
         return [results[index] for index in range(len(results))]
+
+    @contextmanager
+    def beside(self, work: Callable[[], object]) -> Iterator[None]:
+        """Let the threads work while this one waits for a GPU."""
+        future = self.pool.submit(work)
+        try:
+            yield
+        finally:
+            future.result()
 
     def __enter__(self) -> Self:
         return self

@@ -19,6 +19,11 @@ from pfsp_gpu.model.errors import BackendError, Malfunction
 
 DeviceArray: TypeAlias = Any
 
+# NumPy's own `float` has 64 bits.
+_SCALARS = {"float": np.float32, "double": np.float64} | {
+    name: np.dtype(name).type for name in ("int32", "uint32", "int64", "uint64")
+}
+_CYCLES_PER_SECOND = 2e9  # near enough for every GPU, to bound a launch
 _DEFAULT_SHARED_BYTES = 48 * 1024  # a kernel has to opt in to more
 # Statuses, which are the same in the driver's errors and in the runtime's.
 _SHORTAGES = (2, 46)  # out of memory; taken by another process
@@ -142,19 +147,24 @@ class Kernel:
     ) -> None:
         """CuPy does not know a kernel's parameters, so each number gets its declared type here."""
         typed = tuple(
-            arguments[name] if "*" in declared else np.dtype(declared).type(arguments[name])
+            arguments[name] if "*" in declared else _SCALARS[declared](arguments[name])
             for name, declared in self.parameters.items()
         )
         if blocks:  # CuPy would launch one block for none
             with self.gpu.current():
                 self.function((blocks,), (threads,), typed, shared_mem=shared_bytes)
 
-    def resident_blocks(self, shared_bytes: int) -> int:
-        """How many blocks of one warp the whole device runs at once."""
+    def resident_blocks(self, shared_bytes: int, threads: int = WARP) -> int:
+        """How many blocks the whole device runs at once."""
         with self.gpu.current():
             occupancy = self.gpu.cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
-            each: int = occupancy(self.function.kernel.ptr, WARP, shared_bytes)
+            each: int = occupancy(self.function.kernel.ptr, threads, shared_bytes)
         return max(each, 1) * self.gpu.processors
+
+
+def cycles(seconds: float) -> int:
+    """A time as kernels count it, with `clock64`."""
+    return int(seconds * _CYCLES_PER_SECOND)
 
 
 def is_shortage(error: BaseException | None) -> bool:

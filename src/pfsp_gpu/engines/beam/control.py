@@ -1,169 +1,211 @@
-"""Which beam to run next, and the best orders so far.
+"""Which beams to run next.
 
-There are three kinds. A *whole* beam builds an order from nothing. A *part* keeps both ends of a
-good order and rebuilds the stretch between them. A *completion* keeps the ends that a proof has
-found to fit under its limit. Each is sized in proportion to the work done so far, so there is a
-good answer at any moment.
+There are three kinds, and a batch holds one. A *whole* beam builds an order from nothing. A *part*
+keeps both ends of a good order and rebuilds the stretch between them. A *completion* keeps the ends
+that a proof has found to fit under its limit. Each is sized in proportion to the work done so far,
+so there is a good answer at any moment.
 """
 
 import math
-from collections import deque
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.engines.beam.elite import Elite
 from pfsp_gpu.engines.beam.guides import Guides
-from pfsp_gpu.engines.beam.task import Task
-from pfsp_gpu.search.partial_order import PartialOrder
-from pfsp_gpu.search.plain_shop import PlainShop, Solution
-from pfsp_gpu.search.thread_queue import PAUSE_EVERY
+from pfsp_gpu.engines.beam.task import NODE_EFFORT, WIDEST, Batch, Status, move_cost
+from pfsp_gpu.search.plain_shop import PlainShop, Solution, as_arrays
 
-if TYPE_CHECKING:
-    from pfsp_gpu.engines.beam.cpu import BeamSearch
+Ints = NDArray[np.int64]
 
-ELITE = 8
-NARROWEST = 8
-WIDEST = 2**17  # a child has this many values for its parent
-MEMORY = 2**28  # bytes for the nodes of all the beams that run at once
-LONGEST_DEPTH = 0.02  # seconds: a beam cannot pause within a depth
-WHOLE_GROWTH, PART_GROWTH = 12, 60  # a beam costs the work so far, divided by this
+MEMORY = 2**28  # bytes for the nodes of all the beams on a CPU's threads
+LONGEST_DEPTH = 0.02  # of cost: a beam cannot pause within a depth
+# A beam costs the work so far, divided by the first number + the second for each beam beside it.
+WHOLE_GROWTH, PART_GROWTH = (12, 2), (60, 6)
 WHOLE_SHARES = 0.8, 0.1  # of the work, in the first and in the second half of the budget
 LIMITED_SHARE = 0.6  # of the whole beams: these drop all that cannot beat the best order
-COMPLETION_SHARE = 0.12  # of all beams
+COMPLETION_SHARE = 0.12  # of the batches that are not whole
 PART_SIZES = 0.25, 0.9  # as shares of the order
 COMPLETION_KEEPS = 0.2  # at most this share of a proof's path
+SHORTEST_PART, FEWEST_CHOICES = 50, 24  # neither is cut to less than this, to save time
+CHEAPEST_BEAM = 5e-4
+# A thread's batch is worth planning if it costs this, or this share of the work so far.
+CHEAPEST_BATCH, BATCH_SHARE = 0.002, 1 / 12
+BEAMS_PER_FAMILY = 16
 
 
-def _node_cost(choices: float, machines: int) -> float:
-    """One node of a beam that has this many jobs to choose from."""
-    return 1e-9 * (120 + 10 * machines + choices * (1 + machines / 5))
+class Size(NamedTuple):
+    """The batches that suit some hardware."""
+
+    at_once: int  # beams that are planned before any of them is absorbed
+    in_a_batch: int | None  # None: a few, for one of `at_once` threads
+    narrowest: int  # every width is a multiple of this
+    memory: int  # bytes for a beam
+
+    @classmethod
+    def for_threads(cls, threads: int) -> "Size":
+        return cls(threads, None, 8, MEMORY // threads)
+
+    @classmethod
+    def fixed(cls, beams: int, narrowest: int = 8) -> "Size":
+        return cls(beams, beams, narrowest, MEMORY // 8)
 
 
-def _setup_cost(jobs: int, machines: int) -> float:
-    """Starting a beam, and reading its result."""
-    return 3e-4 + 2e-8 * jobs * machines
+@dataclass(eq=False)
+class Plan:
+    batch: Batch
+    cost: float  # what is expected, until it is absorbed
+    is_whole: bool = False
+    parents: Sequence[tuple[Solution, Hashable]] = ()  # of parts: beam k's is k modulo their number
+    absorbed: NDArray[np.bool_] | bool = False
 
 
-class BeamTurn:
-    def __init__(self, shop: PlainShop, task: Task, parent: Solution | None = None) -> None:
-        self.task, self.parent = task, parent
-        jobs, machines = len(task.jobs), shop.times.shape[1]
-        self._depth_cost = task.width * _node_cost(min(jobs / 2, task.choices), machines)
-        self.cost = jobs * self._depth_cost + _setup_cost(*shop.times.shape)
-        self.saved = 0.0  # what a beam that dies out does not spend of its cost
-        self.done = False
+class Planner:
+    """Only one thread at a time may use it."""
+
+    def __init__(self, shop: PlainShop, elite: Elite, size: Size, seed: Sequence[int]) -> None:
+        self.work = 0.0  # the cost of all that it has planned
+        self.spent = 0.0  # and of all that it has absorbed
         self.moves = 0
-        self.found: Solution | None = None
-        self._shop = shop
-        self._search: BeamSearch | None = None
-
-    def advance(self) -> None:
-        from pfsp_gpu.engines.beam.cpu import BeamSearch
-
-        shop = self._shop
-        search = self._search = self._search or BeamSearch(shop.times, shop.typical, self.task)
-        search.advance(math.ceil(PAUSE_EVERY / self._depth_cost))
-        if search.done:
-            result = search.result()
-            self.found = result and Solution(*result)
-            self.saved = (len(self.task.jobs) - search.depth) * self._depth_cost
-            self.moves, self.done, self._search = search.moves, True, None
-
-
-class Beams:
-    def __init__(self, shop: PlainShop, seed: int, at_once: int) -> None:
-        self.elite: list[Solution] = []  # the best first
-        self.leads: deque[tuple[PartialOrder, int]] = deque(
-            maxlen=4
-        )  # from proofs, with their limits
-        self.work = 0.0
-        self._shop, self._at_once = shop, at_once
+        self.size = size
+        self._shop, self._elite = shop, elite
         self._jobs, self._machines = shop.times.shape
+        self._move = move_cost(self._machines)
         self._random = np.random.default_rng(seed)
         self._guides = Guides(shop, self._random)
         self._owed = 0.0  # the work by which whole beams are behind their share
+        elite.size = max(elite.size, size.at_once // BEAMS_PER_FAMILY)
 
-    def load(self) -> None:
-        from pfsp_gpu.engines.beam import cpu
-
-        cpu.load()
-
-    def add(self, found: Solution) -> None:
-        if not any(np.array_equal(found.order, other.order) for other in self.elite):
-            # The newcomer goes before its equals, so that the search drifts along plateaus.
-            self.elite = sorted([found, *self.elite], key=lambda each: each.makespan)[:ELITE]
-
-    def propose(self, progress: float, most: float) -> BeamTurn:
-        """The next beam, when `progress` of the budget is spent. It costs about `most` at most."""
-        whole = self._owed >= 0 or not self.elite
-        growth = max(WHOLE_GROWTH if whole else PART_GROWTH, 2 * self._at_once)
-        cost = min(self.work / growth, most)
-        if whole:
-            turn = self._whole(cost, most)
-        elif self.leads and self._random.random() < COMPLETION_SHARE:
-            turn = self._completion(cost, most)
+    def propose(self, progress: float, most: float) -> Plan:
+        """The next batch, when `progress` of the budget is spent. A beam may cost about `most`."""
+        is_whole = self._owed >= 0 or not self._elite.members
+        alone, beside = WHOLE_GROWTH if is_whole else PART_GROWTH
+        cost = self.work / (alone + beside * (self.size.at_once - 1))
+        cost = max(min(cost, most), CHEAPEST_BEAM)
+        if is_whole:
+            plan = self._wholes(cost, most)
+        elif self._elite.leads and self._random.random() < COMPLETION_SHARE:
+            plan = self._completions(cost, most)
         else:
-            turn = self._part(cost, progress)
-        self._owed += turn.cost * (WHOLE_SHARES[progress > 0.5] - whole)
-        self.work += turn.cost
-        return turn
+            plan = self._parts(cost, most, progress)
+        self._owed += plan.cost * (WHOLE_SHARES[progress > 0.5] - is_whole)
+        self.work += plan.cost
+        return plan
 
-    def absorb(self, turn: BeamTurn) -> None:
-        self.work -= turn.saved
-        if turn.found is None:
+    def absorb(self, plan: Plan) -> None:
+        """Learn from the beams of a batch that have ended since the last call."""
+        from pfsp_gpu.engines.beam.cpu_roots import makespans
+
+        batch, ended = plan.batch, plan.batch.outcomes[:, 0] != Status.UNFINISHED.value
+        fresh, plan.absorbed = ended > plan.absorbed, ended
+        _, nodes, moves = (fresh @ batch.outcomes).tolist()
+        spent = (NODE_EFFORT * nodes + moves) * self._move
+        rest = 0.0 if ended.all() else max(plan.cost - spent, 0)
+        self.work, plan.cost = self.work + spent + rest - plan.cost, rest
+        self.spent, self.moves = self.spent + spent, self.moves + moves
+
+        (found,) = (fresh & (batch.outcomes[:, 0] == Status.FOUND.value)).nonzero()
+        if not len(found):
             return
-        if turn.parent is None:
-            if len(turn.task.jobs) == self._jobs:
-                self._guides.learn(turn.task.guide, turn.found.makespan)
-        elif turn.found.makespan > turn.parent.makespan:  # its limit is in floats
-            return
-        elif turn.parent in self.elite:
-            self.elite.remove(turn.parent)
-        self.add(turn.found)
+        values = makespans(self._shop.times, batch.orders[found])
+        if plan.is_whole:
+            self._guides.learn(batch.guides[found], values)
+        taken: set[int] = set()  # the best child of each parent
+        for k in values.argsort(kind="stable").tolist():
+            beam, makespan = int(found[k]), int(values[k])
+            origin = beam % (len(plan.parents) or batch.size)
+            if origin in taken:
+                continue
+            parent, family = plan.parents[origin] if plan.parents else (None, None)
+            if parent is None or makespan <= parent.makespan:  # its limit was only in floats
+                self._elite.add(Solution(makespan, batch.orders[beam].astype(np.int64)), family)
+            taken.add(origin)
+            if len(taken) == (len(plan.parents) or self._elite.size):
+                break
 
-    def _whole(self, cost: float, most: float) -> BeamTurn:
-        limited = self.elite and self._random.random() < LIMITED_SHARE
-        limit = self.elite[0].makespan if limited else None
-        order = self._random.permutation(self._jobs)
-        return BeamTurn(self._shop, self._within(most, self._task(cost, order, 0, 0, limit)))
+    def _wholes(self, cost: float, most: float) -> Plan:
+        choices = self._choices(self._jobs, most)
+        count = self._count(max(cost, self._least_cost(self._jobs, choices)), most)
+        below = np.full(count, math.inf)
+        if self._elite.members:
+            below[self._random.random(count) < LIMITED_SHARE] = self._elite.best.makespan
+        orders = self._random.permuted(np.tile(np.arange(self._jobs), (count, 1)), axis=1)
+        firsts = np.zeros(count, np.int64)
+        return Plan(*self._batch(cost, orders, firsts, firsts + self._jobs, choices, below), True)
 
-    def _completion(self, cost: float, most: float) -> BeamTurn:
-        path, limit = self.leads[self._random.integers(len(self.leads))]
-        depth = int(len(path.sides) * COMPLETION_KEEPS * self._random.random())
-        task = self._task(cost, *path.up_to(depth), min(limit, self.elite[0].makespan))
-        return BeamTurn(self._shop, self._within(most, task))
+    def _completions(self, cost: float, most: float) -> Plan:
+        leads, choices = tuple(self._elite.leads), self._choices(self._jobs, most)
+        count = self._count(max(cost, self._least_cost(self._jobs, choices)), most)
+        path, limit = leads[self._random.integers(len(leads))]
+        depths = (len(path.sides) * COMPLETION_KEEPS * self._random.random(count)).astype(np.int64)
+        depths, picks = np.unique(depths, return_inverse=True)
+        orders, before, after = (
+            np.array(column)[picks] for column in zip(*map(path.up_to, depths), strict=True)
+        )
+        below = np.full(count, min(limit, self._elite.best.makespan))
+        return Plan(*self._batch(cost, orders, before, self._jobs - before - after, choices, below))
 
-    def _part(self, cost: float, progress: float) -> BeamTurn:
-        among = math.ceil(len(self.elite) * min(1.5 * (1 - progress), 1))  # at last, only the best
-        parent = self.elite[self._random.integers(max(among, 1))]
-        jobs = max(2, round(self._jobs * self._random.uniform(*PART_SIZES)))
-        while jobs > 50 and self._narrowest(jobs, jobs / 2) > cost:
-            jobs = jobs * 2 // 3
-        kept, overhang = self._jobs - jobs, jobs // 3  # so that it often reaches an end
-        before = min(max(int(self._random.integers(-overhang, kept + overhang + 1)), 0), kept)
-        task = self._task(cost, parent.order, before, kept - before, parent.makespan + 1)
-        return BeamTurn(self._shop, task, parent)
+    def _parts(self, cost: float, most: float, progress: float) -> Plan:
+        members, count = self._elite.members, self._count(cost, most)
+        among = math.ceil(len(members) * min(1.5 * (1 - progress), 1))  # at last, only the best
+        parents = [members[k] for k in self._random.permutation(max(among, 1))[:count].tolist()]
+        orders, makespans = as_arrays([solution for solution, _ in parents])
+        picks, (sizes, places) = np.arange(count) % len(parents), self._random.random((2, count))
 
-    def _task(
-        self, cost: float, order: NDArray[np.int64], before: int, after: int, limit: int | None
-    ) -> Task:
-        """As wide as the cost, the memory and the need to pause allow."""
-        jobs = self._jobs - before - after
-        node = _node_cost(jobs / 2, self._machines)
-        node_bytes = 4 * jobs + 24 * self._machines + jobs // 4 + 200
-        cost = max(cost, 2 * _setup_cost(self._jobs, self._machines))
-        limits = LONGEST_DEPTH / node, MEMORY / self._at_once / node_bytes, WIDEST
-        width = max(int(min(cost / (jobs * node), *limits)) // NARROWEST, 1) * NARROWEST
-        return Task(self._guides.draw(), width, order, before, after, limit)
+        effort = cost / self.size.narrowest / self._move
+        longest = max(math.sqrt(NODE_EFFORT**2 + 2 * effort) - NODE_EFFORT, SHORTEST_PART)
+        (low, high), jobs = PART_SIZES, self._jobs
+        lengths = np.maximum(min(jobs, longest / high) * (low + (high - low) * sizes) + 0.5, 2)
+        kept, overhang = jobs - lengths // 1, lengths / 3  # so that it often reaches an end
+        firsts = np.minimum(np.maximum(places * (kept + 1 + 2 * overhang) - overhang, 0), kept)
+        windows = firsts.astype(np.int64), lengths.astype(np.int64)
+        batch = self._batch(cost, orders[picks], *windows, jobs, makespans[picks] + 1.0)
+        return Plan(*batch, parents=parents)
 
-    def _within(self, most: float, task: Task) -> Task:
+    def _batch(
+        self,
+        cost: float,
+        orders: Ints,
+        firsts: Ints,
+        lengths: Ints,
+        choices: int,
+        below: NDArray[np.float64],
+    ) -> tuple[Batch, float]:
+        """Beams that are as wide as the cost, the memory and the need to pause allow."""
+        narrowest, count = self.size.narrowest, len(orders)
+        node = (NODE_EFFORT + np.minimum(lengths / 2, choices)) * self._move
+        node_bytes = 4.25 * lengths + (24 * self._machines + 140)
+        widths = np.minimum(cost / lengths, LONGEST_DEPTH) / node
+        widths = np.minimum(np.minimum(widths, self.size.memory / node_bytes), WIDEST)
+        widths = np.maximum(widths // narrowest, 1) * narrowest
+        batch = Batch.of(
+            self._shop,
+            self._guides.draw(count),
+            orders,
+            firsts=firsts,
+            lengths=lengths,
+            widths=widths,
+            choices=np.full(count, choices),
+            below=below,
+        )
+        return batch, float((widths * lengths * node).sum())
+
+    def _count(self, cost: float, most: float) -> int:
+        """How many beams of this cost make a batch."""
+        if beams := self.size.in_a_batch:
+            return max(min(beams, int(beams * most / cost)), 1)
+        worthwhile = max(self.work * BATCH_SHARE / self.size.at_once, CHEAPEST_BATCH)
+        return max(int(min(worthwhile, most) / cost), 1)
+
+    def _choices(self, length: int, most: float) -> int:
         """On a long order even the narrowest beam may be too slow. It then gets less choice."""
-        choices = jobs = len(task.jobs)
-        while choices > 24 and self._narrowest(jobs, min(choices, jobs / 2)) > most / 2:
-            choices = choices * 2 // 3
-        return replace(task, choices=choices)
+        if self._least_cost(length, length) <= most / 2:
+            return length
+        effort = most / 2 / (self.size.narrowest * length * self._move)
+        return max(int(effort) - NODE_EFFORT, FEWEST_CHOICES)
 
-    def _narrowest(self, jobs: int, choices: float) -> float:
-        return NARROWEST * jobs * _node_cost(choices, self._machines)
+    def _least_cost(self, length: int, choices: int) -> float:
+        return self.size.narrowest * length * (NODE_EFFORT + min(choices, length / 2)) * self._move

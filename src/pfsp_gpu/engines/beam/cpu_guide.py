@@ -1,139 +1,166 @@
-"""How a beam values eight nodes at once, and their children.
+"""How a beam values a vector of nodes at once, and their children.
 
-A node is a prefix and a suffix of an order. Its makespan will be the longest path that leaves the
-prefix on some machine, crosses the jobs in between, and joins the suffix on the same or a later
-machine. The guide estimates each such path as
+A node's makespan will be the longest path that leaves its prefix on some machine, crosses the jobs
+in between, and joins its suffix on the same or a later machine. The guide estimates each path as
 
     head[i] + (load[i] + load[k]) / 2 + crossing(i..k) + tail[k]
 
 and takes a soft maximum over all i ≤ k in one pass. The children are priced from its gradient.
 
-A block of nodes is [row][lane]. With m machines, m rows hold the prefix's heads, m the suffix's
-tails and m the load left. The last two hold the price of idle time and the rewards so far.
+The suffix is a prefix of the shop in reverse. So the side that gets a job is called the *front*,
+the other is the *back*, and machines are taken as the front meets them.
+
+A *block* of nodes is [row][lane]. With m machines, m rows hold the prefix's heads, m the suffix's
+tails and m the load left. The last two hold the weighted idle time and the rewards so far.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.devices.cpu.fused import multiply_add
 from pfsp_gpu.devices.cpu.jit import inline
-from pfsp_gpu.devices.cpu.lanes import load, multiply_add, splat, store, vmax, vmin, where
-from pfsp_gpu.engines.beam.task import GuideTables
+from pfsp_gpu.devices.cpu.lanes import (
+    VECTOR_BYTES,
+    float_bits,
+    gather,
+    load,
+    native,
+    store,
+    vmax,
+    vmin,
+    where,
+)
+from pfsp_gpu.engines.beam.task import FAR
 
 Array = NDArray[Any]
 Vector = Any
 
-LANES = 8  # whatever the width of the CPU's registers, so that this cannot change a result
-FAR = 1e30
-TERMS = 3  # `work` has this many rows for each machine
+LANES = VECTOR_BYTES // 4
+TERMS = 4  # vectors for each machine, from which children are priced
+AT_ONCE = 3  # jobs that are priced together, to hide the latency of their sums
+_ALL_ONES = np.int32(-1).view(np.float32)  # a NaN
+
+
+class Level(NamedTuple):
+    """A guide at one depth."""
+
+    side: int
+    softness: np.float32
+    half_load: np.float32
+    idle_price: np.float32
+    decay: np.float32
+    urgency: np.float32  # what the rewards count for
+    limit: np.float32
+    crossing: Array  # [machine]: the cost of a path's step to it
+    idle: Array  # [machine]: the weight of idle time
 
 
 @inline
 def _soft_max(new: Vector, old: Vector, softness: np.float32) -> tuple[Vector, Vector]:
     """A maximum that follows softness·log(e^(new/softness) + e^(old/softness)) closely, and its
-    derivative by `new`. An eighth power stands in for the exponential.
+    derivative by `new`. A power stands in for the exponential.
     """
     top = vmax(new, old)
-    near = vmax((top - vmin(new, old)) * (np.float32(-1 / 11) / softness) + 1, 0)
+    near = vmax(multiply_add(top - vmin(new, old), np.float32(-1 / 11) / softness, 1), 1 / 16)
     square = near * near
     lesser = (square * square) * (square * (near * 0.5))
     value = multiply_add(lesser * near, softness * np.float32(11 / 8), top)
-    return value, where(new < old, lesser, lesser * -1 + 1)
+    return value, where(new < old, lesser, multiply_add(lesser, -1, 1))
 
 
 @inline
-def linearise(nodes: Array, tables: GuideTables, depth: int, work: Array) -> Vector:
-    """Make a child's key base + Σ (rate·end + relief·time), and return base.
+def _share(whole: Vector, weight: Vector) -> Vector:
+    """Their product, rounded so that it is never denormal: a GPU would flush that to zero."""
+    return multiply_add(whole, weight, 1) - 1
 
-    Leaves (front, rate, relief) in `work` for each machine.
+
+@inline
+def linearise(nodes: Array, level: Level, terms: Array) -> Vector:
+    """Make a child's key base + Σ (rate·start + relief·time) over the machines, and return base.
+
+    Leaves (front, room, rate, relief) in `terms` for each machine. A child is past the limit if it
+    starts after `room`.
     """
-    machines, side = len(tables.crossing), tables.sides[depth]
-    size, softness = machines * LANES, tables.softness[depth]
-    zero = splat(work, LANES, 0)
-    half = tables.load / np.float32(2)
-
+    machines, side, zero = len(level.idle), level.side, native(terms)
+    size = machines * LANES
     crossed = base = zero - FAR
-    for machine in range(machines):
-        cell = machine * LANES
-        head, tail = load(nodes, cell, zero), load(nodes, size + cell, zero)
-        left = load(nodes, 2 * size + cell, zero)
-        crossed += tables.crossing[machine]
-        crossed, enters = _soft_max(left * half + head, crossed, softness)
-        base, leaves = _soft_max(crossed + (left * half + tail), base, softness)
-        store(work, TERMS * cell, enters)
-        store(work, TERMS * cell + LANES, leaves)
+    for k in range(machines):
+        cell, at = (machines - 1 - k if side else k) * LANES, TERMS * LANES * k
+        front = load(nodes, side * size + cell, zero)
+        back, left = load(nodes, (1 - side) * size + cell, zero), load(nodes, 2 * size + cell, zero)
+        entering = multiply_add(left, level.half_load, front)
+        crossed, enters = _soft_max(entering, crossed + level.crossing[k], level.softness)
+        leaving = crossed + multiply_add(left, level.half_load, back)
+        base, leaves = _soft_max(leaving, base, level.softness)
+        store(terms, at, front)
+        store(terms, at + LANES, multiply_add(back + left, -1, level.limit))
+        store(terms, at + 2 * LANES, enters)
+        store(terms, at + 3 * LANES, leaves)
 
-    base += load(nodes, 3 * size, zero) * tables.decay[depth]
-    base -= load(nodes, 3 * size + LANES, zero) * tables.urgency[depth]
-    to_leave, to_enter = zero + 1, zero  # the weight of the paths that do so on an earlier machine
-    for machine in range(machines - 1, -1, -1):
-        cell = machine * LANES
-        leaves = to_leave * load(work, TERMS * cell + LANES, zero)
-        enters = (to_enter + leaves) * load(work, TERMS * cell, zero)
+    base = multiply_add(load(nodes, 3 * size, zero), level.decay * level.idle_price, base)
+    base = multiply_add(load(nodes, 3 * size + LANES, zero), -level.urgency, base)
+    spent, to_leave, to_enter = zero, zero + 1, zero  # the paths that do so on an earlier machine
+    for k in range(machines - 1, -1, -1):
+        at = TERMS * LANES * k
+        leaves = _share(to_leave, load(terms, at + 3 * LANES, zero))
+        enters = _share(to_enter + leaves, load(terms, at + 2 * LANES, zero))
         to_leave, to_enter = to_leave - leaves, to_enter + leaves - enters
-        idle = tables.idle[depth, machines - 1 - machine if side else machine]
-        front, rate = load(nodes, side * size + cell, zero), (leaves if side else enters) + idle
-        base -= rate * front
-        store(work, TERMS * cell, front)
-        store(work, TERMS * cell + LANES, rate)
-        store(work, TERMS * cell + 2 * LANES, (enters + leaves) * -half - idle)
-    return base
+        rate = enters + level.idle[k] * level.idle_price
+        spent = multiply_add(rate, load(terms, at, zero), spent)
+        store(terms, at + 2 * LANES, rate)
+        store(terms, at + 3 * LANES, multiply_add(enters + leaves, -level.half_load, enters))
+    return base - spent
 
 
 @inline
-def price_four(
-    times: Array, jobs: Array, at: int, side: int, work: Array, base: Vector
-) -> tuple[Vector, Vector, Vector, Vector]:
-    """Each node's keys for `jobs[at:at + 4]`. Four at a time hide the latency of the sums."""
-    machines = times.shape[1]
-    zero = splat(work, LANES, 0)
-    a, b, c, d = jobs[at], jobs[at + 1], jobs[at + 2], jobs[at + 3]
-    one = two = three = four = (zero, base)
-    cell, stride = (TERMS * LANES * (machines - 1), -TERMS * LANES) if side else (0, TERMS * LANES)
-    for k in range(machines):
-        front, rate = load(work, cell, zero), load(work, cell + LANES, zero)
-        terms = front, rate, load(work, cell + 2 * LANES, zero)
-        one, two = _pass(one, times[a, k], terms), _pass(two, times[b, k], terms)
-        three, four = _pass(three, times[c, k], terms), _pass(four, times[d, k], terms)
-        cell += stride
-    return one[1], two[1], three[1], four[1]
+def price(times: Array, jobs: Array, at: int, terms: Array) -> tuple[Vector, Vector, Vector]:
+    """The keys less the base, for AT_ONCE jobs from `jobs[at]`. NaN for a child past the limit."""
+    zero = native(terms)
+    a, b, c = jobs[at], jobs[at + 1], jobs[at + 2]
+    one = two = three = (zero, zero, zero)
+    for k in range(times.shape[1]):
+        cell = TERMS * LANES * k
+        front, room = load(terms, cell, zero), load(terms, cell + LANES, zero)
+        rate, relief = load(terms, cell + 2 * LANES, zero), load(terms, cell + 3 * LANES, zero)
+        machine = front, room, rate, relief
+        one, two = _pass(one, times[a, k], machine), _pass(two, times[b, k], machine)
+        three = _pass(three, times[c, k], machine)
+    return one[1] + one[2], two[1] + two[2], three[1] + three[2]
 
 
 @inline
-def _pass(child: Any, time: np.float32, terms: Any) -> tuple[Vector, Vector]:
-    (end, key), (front, rate, relief) = child, terms
-    end = vmax(end, front) + time
-    return end, multiply_add(rate, end, multiply_add(relief, time, key))
+def _pass(child: Any, time: np.float32, machine: Any) -> tuple[Vector, Vector, Vector]:
+    (end, paid, relieved), (front, room, rate, relief) = child, machine
+    start = vmax(end, front)
+    # A NaN saves a register, and integers are compared by units that are otherwise idle.
+    checked = where(float_bits(start) > float_bits(room), _ALL_ONES, start)
+    return start + time, multiply_add(rate, checked, paid), multiply_add(relief, time, relieved)
 
 
 @inline
-def child_bound(nodes: Array, times: Array, side: int) -> Vector:
-    """No order that adds a job with these times to a node is shorter than this."""
-    machines = len(times)
-    size = machines * LANES
-    end = bound = zero = splat(nodes, LANES, 0)
+def extend(nodes: Array, level: Level, times: Array, jobs: Vector, rewards: Vector) -> None:
+    """Add a job to the front of each node."""
+    machines, side, zero = len(level.idle), level.side, native(nodes)
+    size, rows = machines * LANES, jobs * machines
+    end, idle = zero, load(nodes, 3 * size, zero) * level.decay
     for k in range(machines):
         cell = (machines - 1 - k if side else k) * LANES
-        start = vmax(end, load(nodes, side * size + cell, zero))
-        rest = load(nodes, (1 - side) * size + cell, zero) + load(nodes, 2 * size + cell, zero)
-        bound, end = vmax(bound, start + rest), start + times[k]
-    return bound
-
-
-@inline
-def extend(nodes: Array, tables: GuideTables, depth: int, times: Array) -> None:
-    """Add a job to each node. `times` is [machine, as this side meets them][lane]."""
-    machines, side = len(tables.crossing), tables.sides[depth]
-    size = machines * LANES
-    end = zero = splat(times, LANES, 0)
-    price = load(nodes, 3 * size, zero) * tables.decay[depth]
-    for k in range(machines):
-        cell = (machines - 1 - k if side else k) * LANES
-        front, time = load(nodes, side * size + cell, zero), load(times, k * LANES, zero)
+        front, time = load(nodes, side * size + cell, zero), gather(times, k, rows)
         start = vmax(end, front)
-        price = multiply_add(start - front, tables.idle[depth, k], price)
-        end = start + time
+        end, idle = start + time, multiply_add(start - front, level.idle[k], idle)
         store(nodes, side * size + cell, end)
         store(nodes, 2 * size + cell, load(nodes, 2 * size + cell, zero) - time)
-    store(nodes, 3 * size, price)
+    store(nodes, 3 * size, idle)
+    store(nodes, 3 * size + LANES, load(nodes, 3 * size + LANES, zero) + rewards)
+
+
+@inline
+def makespans(nodes: Array, machines: int) -> Vector:
+    """Of nodes that have placed every job."""
+    longest = zero = native(nodes)
+    for cell in range(0, machines * LANES, LANES):
+        through = load(nodes, cell, zero) + load(nodes, machines * LANES + cell, zero)
+        longest = vmax(longest, through)
+    return longest

@@ -1,181 +1,253 @@
-"""A beam search that builds an order from both ends, eight nodes to a vector.
+"""The beams of a batch, one after another, with a node in each lane of a vector.
 
-Two layers of nodes take turns as parents and children. One thread owns all of a beam's arrays.
+Two layers of nodes take turns as parents and children. Jobs are numbered within a beam's window.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from pfsp_gpu.devices.cpu.draws import draw
 from pfsp_gpu.devices.cpu.jit import inline, kernel
-from pfsp_gpu.devices.cpu.lanes import bits, first_bit, float_bits, load, store
+from pfsp_gpu.devices.cpu.lanes import (
+    bits,
+    first_bit,
+    float_bits,
+    gather,
+    lane_numbers,
+    load,
+    lowest,
+    native,
+    store,
+    store_where,
+    vmax,
+)
+from pfsp_gpu.devices.cpu.permute import permute, store_chosen
 from pfsp_gpu.engines.beam.cpu_guide import (
-    FAR,
+    AT_ONCE,
     LANES,
     Array,
-    child_bound,
+    Level,
+    Vector,
     extend,
     linearise,
-    price_four,
+    makespans,
+    price,
 )
-from pfsp_gpu.engines.beam.task import GuideTables
+from pfsp_gpu.engines.beam.cpu_select import (
+    JOB_MASK,
+    NEVER,
+    Pool,
+    keep_best,
+    number,
+    strike_duplicates,
+)
+from pfsp_gpu.engines.beam.task import (
+    CROWDED,
+    FAR,
+    FRONT_BITS,
+    JOB_BITS,
+    NODE_EFFORT,
+    POOL,
+    WORD,
+    Batch,
+    Status,
+    Tables,
+    Trait,
+)
 
-WORD = 32  # jobs to a word of a set
-JOB_BITS = 15  # a child is its parent's index, followed by this many bits for the job
-JOB_MASK = 2**JOB_BITS - 1
-BUCKETS = 1024
-COPIES = 4  # nodes with the same jobs at each end still differ in their heads and tails
 
+class Workspace(NamedTuple):
+    """Room for any one beam of a batch."""
 
-class Beam(NamedTuple):
-    times: Array  # float32 [side][job][machine], with side 1's machines reversed
-    salts: Array  # uint64 [side][job]: a node's hash is the xor over the jobs that it has placed
+    jobs: Array  # int32 [job]: its number in the shop
+    sides: Array  # int32 [depth]
+    rewards: Array  # float32 [side][job]
+    salts: Array  # int32 [side][job]: a node's hash is the xor over the jobs that it has placed
+    crossing: Array  # float32 [side][machine]
     nodes: Array  # float32 [layer][block][row][lane]
-    sets: Array  # uint32 [layer][block][word][lane]: a bit for each job that is not placed
-    hashes: Array  # uint64 [layer][node]
-    trail: Array  # uint32 [depth][node]: the child that the node is
-    keys: Array  # float32 [2][child]: the candidates for the next depth, and room to sort them
-    children: Array  # uint32 [3][child]: the same, and their buckets
-    seen: Array  # uint64 [a power of two]: hashes
-    tally: Array  # uint32 [BUCKETS], all zero between sorts
-    jobs: Array  # uint32 [job + 3]
-    work: Array  # float32 [row][lane]
-    lanes: Array  # float32 [lane]
+    sets: Array  # int32 [layer][block][word][lane]: a bit for each job that is not placed
+    hashes: Array  # int32 [layer][node]
+    trail: Array  # int32 [depth][node]: the child that each node of the next depth is
+    terms: Array  # float32 [machine][term][lane]
+    listed: Array  # uint32 [2][job]: the jobs that a block prices, and their numbers in the shop
 
 
 @inline
-def _open_jobs(sets: Array, jobs: Array, most: int) -> int:
-    """List up to `most` of the jobs that some node of a block has not placed."""
+def _begin(tables: Tables, batch: Batch, beam: int, room: Workspace) -> None:
+    guide, root, length = batch.guides[beam], batch.roots[beam], batch.lengths[beam]
+    back = (1 << FRONT_BITS) - int(guide[Trait.FRONT.value] * np.float32(1 << FRONT_BITS))
+    for k in range(length):
+        job = room.jobs[k] = batch.orders[beam, batch.firsts[beam] + k]
+        slope, bulge = tables.profiles[job, 0], tables.profiles[job, 1]
+        either = guide[Trait.BULGE.value] * bulge
+        either += guide[Trait.SIZE.value] * tables.profiles[job, 2]
+        room.rewards[0, k] = either + guide[Trait.SLOPE.value] * slope
+        room.rewards[1, k] = either - guide[Trait.SLOPE.value] * slope
+        room.salts[0, k], room.salts[1, k] = draw(0, k), draw(1, k)
+        opens_whole_order = k < 2 and length == len(tables.profiles)
+        side = ((k + 1) * back >> FRONT_BITS) - (k * back >> FRONT_BITS)
+        room.sides[k] = k if opens_whole_order else side
+
+    machines, zero = root.shape[1], native(room.nodes)
+    step = guide[Trait.CROSSING.value] / np.float32(2 * length)
+    room.crossing[0, 0] = room.crossing[1, 0] = 0
+    for k in range(1, machines):
+        room.crossing[0, k] = room.crossing[1, machines - k] = step * (root[2, k - 1] + root[2, k])
+    for row in range(3 * machines + 2):
+        value = root[row // machines, row % machines] if row < 3 * machines else np.float32(0)
+        store(room.nodes, row * LANES, zero + value)
+    for word in range(room.sets.shape[2]):
+        store(room.sets, word * LANES, native(room.sets) - 1)
+    room.hashes[0, 0] = 0
+
+
+@inline
+def _level(tables: Tables, batch: Batch, beam: int, room: Workspace, depth: int) -> Level:
+    guide, side, left = batch.guides[beam], np.int64(room.sides[depth]), batch.lengths[beam] - depth
+    return Level(
+        side,  # type: ignore[arg-type]
+        guide[Trait.SOFTNESS.value] * np.float32(left) / np.float32(left + 4),
+        guide[Trait.LOAD.value] / np.float32(2),
+        guide[Trait.IDLE.value],
+        tables.decay[left],
+        np.float32(left - 1) / np.float32(len(tables.profiles)),
+        batch.limits[beam],
+        room.crossing[side],
+        tables.idle[left],
+    )
+
+
+@inline
+def _list_jobs(room: Workspace, sets: Array, horizon: int) -> int:
+    """List the jobs below `horizon` that some node of a block has not placed."""
     count = 0
-    for word in range(len(sets)):
+    for word in range((horizon + WORD - 1) // WORD):
         union = 0
         for lane in range(LANES):
             union |= sets[word, lane]
-        while union and count < most:
-            jobs[count] = word * WORD + first_bit(union)
+        union &= (1 << min(horizon - word * WORD, WORD)) - 1
+        while union:
+            job = room.listed[0, count] = word * WORD + first_bit(union)
+            room.listed[1, count] = room.jobs[job]
             union &= union - 1
             count += 1
+    for k in range(AT_ONCE):
+        room.listed[1, count + k] = 0
     return count
 
 
 @inline
-def _keep_best(keys: Array, children: Array, count: Any, keep: int, tally: Array) -> None:
-    """Bring the best `keep` of `count` children to the front, nearly in order.
-
-    A counting sort on the leading bits of the distance from the best key, as a float: the buckets
-    are 2 % wide at every scale, and no branch depends on the data.
-    """
-    least, floor, top = np.float32(FAR), np.float32(1 / 256), 0
-    for k in range(count):
-        least = min(least, keys[0, k])
-    for k in range(count):
-        distance = float_bits(keys[0, k] - least + floor) - float_bits(floor)
-        bucket = children[2, k] = min(distance >> 18, BUCKETS - 1)
-        tally[np.uint64(bucket)] += 1
-        top = max(top, bucket)
-    before = 0
-    for bucket in range(top + 1):
-        tally[bucket], before = before, before + tally[bucket]
-    for k in range(count):
-        to = tally[children[2, k]]
-        tally[children[2, k]] = to + 1
-        keys[1, to], children[1, to] = keys[0, k], children[0, k]
-    for bucket in range(top + 1):
-        tally[bucket] = 0
-    for k in range(min(count, keep)):
-        keys[0, k], children[0, k] = keys[1, k], children[1, k]
-
-
-@inline
 def _expand(
-    beam: Beam, tables: GuideTables, depth: int, size: int, choices: int, limit: float
-) -> tuple[Any, int]:
-    """Price the children of `size` nodes. Returns how many are kept, and how many were priced."""
-    layer, side = depth & 1, tables.sides[depth]
-    keys, children, jobs, work = beam.keys, beam.children, beam.jobs, beam.work
-    keep = 2 * beam.trail.shape[1]  # many repeat a pair of job sets
-    cutoff, count, priced = np.float32(FAR), np.int64(0), 0
+    times: Array, level: Level, room: Workspace, pool: Pool, layer: int, shape: tuple[int, int, int]
+) -> int:
+    """Price the children of a layer. The pool gets the `wanted` best, and perhaps some more."""
+    size, horizon, wanted = shape
+    cutoff, count = NEVER, np.int64(0)
     for first in range(0, size, LANES):
-        nodes, sets = beam.nodes[layer, first // LANES], beam.sets[layer, first // LANES]
-        live = min(size - first, LANES)
-        base = linearise(nodes, tables, depth, work)
-        listed = _open_jobs(sets, jobs, choices)
-        priced += listed * live
-        for at in range(0, listed, 4):
-            four = price_four(beam.times[side], jobs, at, side, work, base)
-            for k in range(min(4, listed - at)):
-                job = jobs[at + k]
-                key = four[k] - tables.rewards[side, job] * tables.urgency[depth]
-                placed = load(sets, job // WORD * LANES, key) & (1 << job % WORD) == 0
-                passing = bits(key < cutoff) & ~bits(placed) & ((1 << live) - 1)
-                if passing and limit < FAR:
-                    passing &= bits(child_bound(nodes, beam.times[side, job], side) < limit)
-                store(beam.lanes, 0, key)
-                while passing:
-                    lane = first_bit(passing)
-                    keys[0, count] = beam.lanes[lane]
-                    children[0, count] = (first + lane) << JOB_BITS | job
-                    count += 1
-                    passing &= passing - 1
-            if count > keys.shape[1] - 4 * LANES:
-                _keep_best(keys, children, count, keep, beam.tally)
-                cutoff, count = keys[0, keep - 1], np.int64(keep)
-    _keep_best(keys, children, count, keep, beam.tally)
-    return min(count, keep), priced
+        if count > CROWDED * wanted:
+            count, cutoff = keep_best(pool, count, wanted, wanted + wanted // 4)  # type: ignore[assignment, arg-type]
+        sets = room.sets[layer, first // LANES]
+        base = linearise(room.nodes[layer, first // LANES], level, room.terms)
+        parents = lane_numbers(base) + first
+        listed, live = _list_jobs(room, sets, horizon), parents - size
+        for at in range(0, listed, AT_ONCE):
+            priced = price(times, room.listed[1], at, room.terms)
+            for k in range(AT_ONCE):
+                if at + k == listed:
+                    break
+                job = room.listed[0, at + k]
+                value = base + priced[k] - room.rewards[level.side, job] * level.urgency
+                key = vmax(float_bits(value), 0)
+                is_open = load(sets, job // WORD * LANES, key) << (WORD - 1 - job % WORD)
+                chosen = bits(((key - cutoff) & is_open & live) < 0) & bits(value < FAR)
+                store_chosen(pool.keys, count, key, chosen)
+                count = store_chosen(pool.children, count, parents << JOB_BITS | job, chosen)
+    return count  # type: ignore[return-value]
 
 
 @inline
-def _select(beam: Beam, depth: int, side: int, count: int) -> int:
-    """Fill the trail with the best children, but only a few for each pair of job sets."""
-    layer, size = depth & 1, 0
-    for k in range(count):
-        child = beam.children[0, k]
-        parent, job = np.uint64(child >> JOB_BITS), np.uint64(child & JOB_MASK)
-        mark = beam.hashes[layer, parent] ^ beam.salts[side, job]
-        beam.trail[depth, size], beam.hashes[1 - layer, size] = child, mark
-        mark ^= np.uint64(k % COPIES)
-        slot = mark & np.uint64(len(beam.seen) - 1)
-        size += beam.seen[slot] != mark
-        beam.seen[slot] = mark
-        if size == beam.trail.shape[1]:
-            break
-    return size
+def _inherit(rows: int, source: Array, target: Array, lanes: Vector, takes: Vector) -> None:
+    for at in range(0, rows * LANES, LANES):
+        store_where(target, at, permute(load(source, at, lanes), lanes), takes)
 
 
 @inline
-def _grow(beam: Beam, tables: GuideTables, depth: int, first: int, size: int) -> None:
-    """Build a block of children from the trail. Spare lanes repeat the last child."""
-    layer, side = depth & 1, tables.sides[depth]
-    nodes, sets = beam.nodes[1 - layer, first // LANES], beam.sets[1 - layer, first // LANES]
+def _grow(times: Array, level: Level, room: Workspace, depth: int, first: int, words: int) -> None:
+    """Build a block of children. They are numbered by parent, so theirs lie in few blocks."""
+    layer, trail = depth & 1, room.trail[depth]
+    nodes, sets = room.nodes[1 - layer, first // LANES], room.sets[1 - layer, first // LANES]
+    children = load(trail, first, native(trail))
+    parents, jobs = children >> JOB_BITS, children & JOB_MASK
+    lanes, waiting = parents & (LANES - 1), 1
+    while waiting:
+        block = (trail[first + first_bit(waiting)] >> JOB_BITS) // LANES
+        takes = parents >= block * LANES
+        _inherit(len(nodes), room.nodes[layer, block], nodes, lanes, takes)
+        _inherit(words, room.sets[layer, block], sets, lanes, takes)
+        waiting = bits(parents >= (block + 1) * LANES)
     for lane in range(LANES):
-        child = beam.trail[depth, min(first + lane, size - 1)]
-        job, parent = child & JOB_MASK, child >> JOB_BITS
-        block, parent_lane = np.uint64(parent >> 3), np.uint64(parent & 7)
-        for row in range(len(nodes)):
-            nodes[row, lane] = beam.nodes[layer, block, row, parent_lane]
-        for word in range(len(sets)):
-            sets[word, lane] = beam.sets[layer, block, word, parent_lane]
-        for k in range(beam.times.shape[2]):
-            beam.work[k, lane] = beam.times[side, job, k]
+        job = np.uint32(trail[first + lane] & JOB_MASK)
         sets[job // WORD, lane] ^= 1 << job % WORD
-        nodes[-1, lane] += tables.rewards[side, job]
-    extend(nodes, tables, depth, beam.work)
+    salted = gather(room.hashes[layer], 0, parents) ^ gather(room.salts[level.side], 0, jobs)
+    store(room.hashes[1 - layer], first, salted)
+    rewards = gather(room.rewards[level.side], 0, jobs)
+    extend(nodes, level, times, gather(room.jobs, 0, jobs), rewards)
+
+
+@inline
+def _walk_back(batch: Batch, beam: int, room: Workspace, size: int) -> None:
+    """Write the order of the first leaf that has the least makespan."""
+    length, best, node = batch.lengths[beam], NEVER, 0
+    for first in range(0, size, LANES):
+        leaves = float_bits(makespans(room.nodes[length & 1, first // LANES], batch.roots.shape[2]))
+        if lowest(leaves) < best:
+            best = lowest(leaves)
+            node = first + first_bit(bits(leaves == best))
+    end_of_prefix = batch.firsts[beam] + length
+    for depth in range(length):
+        end_of_prefix -= room.sides[depth]
+    start_of_suffix = end_of_prefix
+    for depth in range(length - 1, -1, -1):
+        child = room.trail[depth, node]
+        if room.sides[depth]:
+            position, start_of_suffix = start_of_suffix, start_of_suffix + 1
+        else:
+            position = end_of_prefix = end_of_prefix - 1
+        batch.orders[beam, position], node = room.jobs[child & JOB_MASK], child >> JOB_BITS
 
 
 @kernel
-def descend(
-    beam: Beam, tables: GuideTables, depth: int, stop: int, size: int, choices: int, limit: float
-) -> tuple[int, int, int]:
-    """Take the `size` nodes at `depth` down to `stop`, dropping those that reach `limit`.
+def search(
+    tables: Tables, batch: Batch, room: Workspace, pool: Pool, place: Array, effort: int
+) -> None:
+    """Go on from `place`, which is a beam, its depth and its nodes there, until `effort` is spent."""
+    beam, depth, size = place[0], place[1], place[2]
+    while effort > 0 and beam < len(batch.orders):
+        if depth == 0:
+            _begin(tables, batch, beam, room)
+            size = 1
+        length, width = batch.lengths[beam], batch.widths[beam]
+        level, horizon = _level(tables, batch, beam, room, depth), depth + batch.choices[beam]
+        horizon, times, layer = min(horizon, length), tables.times[level.side], depth & 1
+        batch.outcomes[beam, 1] += size
+        batch.outcomes[beam, 2] += size * (horizon - depth)
+        effort -= size * (NODE_EFFORT + horizon - depth)
 
-    Returns the depth reached, how many nodes there are, and how many children were priced.
-    """
-    moves = 0
-    while size and depth < stop:
-        count, priced = _expand(beam, tables, depth, size, choices, limit)
-        size = _select(beam, depth, tables.sides[depth], count)
-        moves += priced
-        for node in range(0, size, LANES):
-            _grow(beam, tables, depth, node, size)
-        depth += 1
-    return depth, size, moves
+        count = _expand(times, level, room, pool, layer, (size, horizon, POOL * width))
+        if count > POOL * width:
+            count = keep_best(pool, count, POOL * width, POOL * width)[0]
+        if count:
+            kept = strike_duplicates(pool, count, room.hashes[layer], room.salts[level.side])
+            count = keep_best(pool, count, min(kept, width), min(kept, width))[0]
+            number(pool, count, size, room.trail[depth])
+        for first in range(0, count, LANES):
+            _grow(times, level, room, depth, first, (length + WORD - 1) // WORD)
+
+        depth, size = depth + 1, count
+        if size and depth == length:
+            _walk_back(batch, beam, room, size)
+        if not size or depth == length:
+            batch.outcomes[beam, 0] = Status.FOUND.value if size else Status.DIED_OUT.value
+            beam, depth = beam + 1, 0
+    place[0], place[1], place[2] = beam, depth, size

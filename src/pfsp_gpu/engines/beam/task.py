@@ -1,104 +1,151 @@
-"""What a beam search is asked to do, and the tables that its guide turns into."""
+"""The beam engine, as every device must run it.
 
-from dataclasses import dataclass
-from typing import NamedTuple
+A *node* is a prefix and a suffix of an order, and its *children* each add one more job to one of
+those two *sides*. At each depth a beam gives every child a *key*, which estimates the makespan, and
+keeps the `width` best. `tests/engines/beam/reference.py` spells that out.
+
+Keys are float32s, in typical times. Every device makes them by the same operations in the same
+sequence, so they agree to the bit. Makespans come from whole numbers, on the host.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.search.plain_shop import PlainShop
+
 Floats = NDArray[np.float32]
+Counts = NDArray[np.int32]
+
+JOB_BITS = 15  # a child is its parent's number, followed by this many bits for its job
+WIDEST = 2 ** (31 - JOB_BITS)
+WORD = 32  # jobs to a word of a set
+FRONT_BITS = 16  # the precision of a guide's share of the jobs for the prefix
+POOL = 2  # duplicates are looked for among so many children for each that is kept
+CROWDED = 2  # a pool of children is cut back once it has this many times those that it needs
+SLOTS = 4  # for each child of the pool, in the table that finds them
+COPY_BITS = 2  # up to 2² nodes may have the same jobs at each end: their heads and tails differ
+FAR = 1e30
+NODE_EFFORT = 35  # making a node is as much work as pricing so many children
 
 
-class Guide(NamedTuple):
-    """How a beam ranks partial orders. Lengths are in typical times."""
+class Trait(IntEnum):
+    """The columns of a guide, which is how a beam ranks its nodes."""
 
-    softness: float  # a path that is shorter than the longest by this counts e times less
-    crossing: float  # the cost of a path's step to the next machine, in those machines' mean times
-    load: float  # the weight of the work that is left
-    idle: float  # the price of idle time in the prefix and the suffix
-    slope: float  # the reward for placing a job at the end that Johnson's rule favours
-    bulge: float  # the reward for placing a job that is long on the middle machines
-    size: float  # the reward for placing a long job
-    front: float  # the share of the jobs that go to the prefix
-
-    @classmethod
-    def for_shape(cls, jobs: int, machines: int) -> "Guide":
-        """A first guess, fitted on generated shops with uniform times."""
-        breadth = min(5 * machines / jobs, 2.5)
-        return cls(
-            softness=1.25 * breadth**0.15 * (machines / 20) ** 0.35,
-            crossing=1.21 * breadth**0.15,
-            load=1.12,
-            idle=0.007 * breadth**0.6,
-            slope=0.065,
-            bulge=0.045 * breadth**0.5,
-            size=0.0,
-            front=0.5,
-        )
+    SOFTNESS = 0  # a path that is shorter than the longest by this counts e times less
+    IDLE = 1  # the price of idle time in the prefix and the suffix
+    CROSSING = 2  # the cost of a path's step to the next machine, in those machines' mean times
+    LOAD = 3  # the weight of the work that is left
+    SLOPE = 4  # the reward for placing a job at the end that Johnson's rule favours
+    BULGE = 5  # the reward for placing a job that is long on the middle machines
+    SIZE = 6  # the reward for placing a long job
+    FRONT = 7  # the share of the jobs that go to the prefix
 
 
-@dataclass(frozen=True, eq=False)
-class Task:
-    """Keep the first `before` and the last `after` jobs of an order, and rebuild the rest."""
-
-    guide: Guide
-    width: int
-    order: NDArray[np.int64]
-    before: int = 0
-    after: int = 0
-    limit: int | None = None  # give up on nodes that cannot end below this makespan
-    choices: int = 2**15  # the most jobs that a node may choose from
-
-    @property
-    def jobs(self) -> NDArray[np.int64]:
-        return self.order[self.before : len(self.order) - self.after]
+class Status(IntEnum):
+    UNFINISHED = 0
+    FOUND = 1  # its row of `orders` holds the order
+    DIED_OUT = 2  # every node has reached its limit
 
 
-class GuideTables(NamedTuple):
-    """A guide, laid out for each depth."""
+class Tables(NamedTuple):
+    """What all beams on a shop read. `left` counts the jobs that a node has not placed."""
 
-    sides: NDArray[np.int64]  # [depth]
-    softness: Floats  # [depth]
-    crossing: Floats  # [machine]
-    load: np.float32
-    idle: Floats  # [depth][machine, as this side meets them]: the price of idle time
-    decay: Floats  # [depth]: what remains of the price paid for earlier idle time
-    rewards: Floats  # [side][job]
-    urgency: Floats  # [depth]: what the rewards count for
+    times: Floats  # [side][job][machine, as that side meets them]
+    profiles: Floats  # [job][3]: its slope, bulge and size
+    idle: Floats  # [left][machine, as either side meets them]: the weight of idle time
+    decay: Floats  # [left]: what remains of the weight that idle time had one depth earlier
 
     @classmethod
-    def of(cls, task: Task, times: Floats) -> "GuideTables":
-        """`times` are those of the task's jobs, in typical times."""
-        guide, everyone = task.guide, len(task.order)
+    def of(cls, shop: PlainShop) -> Self:
+        """By arithmetic and square roots alone, which round alike on every CPU."""
+        times = shop.times / shop.typical
         jobs, machines = times.shape
-        depth = np.arange(jobs)
-        left = jobs - depth
-        sides = np.diff(np.floor(np.arange(jobs + 1) * (1 - guide.front))).astype(np.int64)
-        if jobs == everyone:
-            sides[:2] = 0, 1
-
-        # Idle time matters most near the ends of the order, and on the machines that come first.
-        placed = (everyone - left[:, None]) / 2 + 2 + 3 * np.arange(machines)
-        idle = left[:, None] / everyone * (everyone + machines) / 25 * (25 / placed) ** 1.5
-        level = idle.sum(axis=1)
 
         place = np.linspace(-1, 1, machines)
-        shapes = np.array([place, (place**2).mean() - place**2, np.ones(machines)])
-        shapes /= np.maximum(np.linalg.norm(shapes, axis=1, keepdims=True), 1e-9)
-        means = times.mean(axis=0)
-        slope, bulge, size = np.einsum("sm,jm->sj", shapes, times - means)
-        either = guide.bulge * bulge + guide.size * size
-        return cls(
-            sides=sides,
-            softness=_single(guide.softness * left / (left + 4)),
-            crossing=_single(guide.crossing * (means + np.roll(means, 1)) / 2),
-            load=np.float32(guide.load),
-            idle=_single(guide.idle * idle),
-            decay=_single(level / np.roll(level, 1)),
-            rewards=_single([either + guide.slope * slope, either - guide.slope * slope]),
-            urgency=_single((left - 1) / everyone),
-        )
+        shapes = np.array([place, (place * place).mean() - place * place, np.ones(machines)])
+        shapes /= np.maximum(np.sqrt((shapes * shapes).sum(axis=1, keepdims=True)), 1e-9)
+        profiles = ((times - times.mean(axis=0))[:, None] * shapes).sum(axis=2)
+
+        # Idle time matters most near the ends of the order, and on the machines that come first.
+        left = np.arange(jobs + 2)[:, None]
+        nearness = 25 / ((jobs - left) / 2 + 2 + 3 * np.arange(machines))
+        idle = left / jobs * (jobs + machines) / 25 * nearness * np.sqrt(nearness)
+        level = idle.sum(axis=1)
+        tables = [times, times[:, ::-1]], profiles, idle[:-1], level[:-1] / level[1:]
+        return cls(*(np.array(table, np.float32) for table in tables))
 
 
-def _single(values: object) -> Floats:
-    return np.asarray(values, dtype=np.float32)
+class Batch(NamedTuple):
+    """A row for each beam. A beam rebuilds its *window*: `length` jobs of an order, from `first`."""
+
+    guides: Floats  # [beam][trait]
+    orders: NDArray[np.uint16]  # [beam][position]
+    firsts: Counts
+    lengths: Counts
+    widths: Counts
+    choices: Counts  # a node's children add one of the first so many jobs of the window it lacks
+    limits: Floats  # a child is dropped if it cannot end below this
+    roots: Floats  # [beam][3][machine]: the heads before the window, the tails after, and its load
+    outcomes: NDArray[np.int64]  # [beam][3]: its status, and then its nodes and its children priced
+
+    @classmethod
+    def of(
+        cls,
+        shop: PlainShop,
+        guides: Floats,
+        orders: NDArray[np.integer],
+        *,
+        firsts: NDArray[np.integer],
+        lengths: NDArray[np.integer],
+        widths: NDArray[np.number],
+        choices: NDArray[np.integer],
+        below: NDArray[np.float64],
+    ) -> Self:
+        """The beams are to end `below` these makespans in ticks, which may be infinite."""
+        from pfsp_gpu.engines.beam.cpu_roots import roots
+
+        counts = np.array([firsts, lengths, widths, choices], np.int32)
+        jobs = orders.astype(np.uint16)
+        limits = np.minimum((below - 0.5) / shop.typical, FAR).astype(np.float32)
+        ends = (roots(shop.times, jobs, counts[0], counts[1]) / shop.typical).astype(np.float32)
+        outcomes = np.zeros((len(jobs), 3), np.int64)
+        return cls(guides, jobs, counts[0], counts[1], counts[2], counts[3], limits, ends, outcomes)
+
+    @property
+    def size(self) -> int:
+        return len(self.orders)
+
+    @property
+    def is_done(self) -> bool:
+        return bool(self.outcomes[:, 0].all())
+
+    def part(self, beams: slice) -> Self:
+        """Its arrays are views of these."""
+        return self._make(column[beams] for column in self)
+
+
+class Runner(Protocol):
+    """A device that works on one batch at a time. Any call may raise `BackendError` if it fails."""
+
+    def begin(self, batch: Batch) -> None: ...
+
+    def launch(self, seconds: float) -> None:
+        """Work for about so long, or until the batch is done. It may return before that."""
+
+    def collect(self) -> None:
+        """Wait for the launch, and bring the batch's orders and outcomes up to date."""
+
+
+def finish(runner: Runner, batch: Batch, slice_seconds: float) -> None:
+    runner.begin(batch)
+    while not batch.is_done:
+        runner.launch(slice_seconds)
+        runner.collect()
+
+
+def move_cost(machines: int) -> float:
+    """Pricing one child, in seconds on a typical core."""
+    return 1e-9 * (1.5 + machines / 8)

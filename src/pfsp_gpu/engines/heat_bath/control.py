@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -42,7 +44,7 @@ def enough_steps(jobs: int) -> int:
 
 def replaced_each_round(chains: int) -> int:
     """A quarter of a small population, and less of a large one, which is to keep its variety."""
-    return int(chains / 4 * min(64 / chains, 1) ** (1 / 3))
+    return int(round(chains / 4 * min(64 / chains, 1) ** (1 / 3), 6))  # powers differ between CPUs
 
 
 class Annealed(NamedTuple):
@@ -88,15 +90,11 @@ class Annealing:
         )
         self._device = run.placement.choose(self._work)
 
-    @property
-    def leaves_cpu_free(self) -> bool:
-        """Whether a companion can work meanwhile. Under steps, the two must take turns."""
-        return isinstance(self._device, Gpu) and self._run.steps is None
-
     def run(self, companion: Companion | None = None, trades: bool = True) -> Annealed:
         """If it `trades`, orders pass between the chains and the companion after each round."""
         run, shop, work, start = self._run, self._shop, self._work, self._starts[0]
-        companion = companion if self.leaves_cpu_free else None
+        if run.steps is not None or not isinstance(self._device, Gpu):
+            companion = None  # under steps nothing may run beside it, or the clock would have a say
         run.prepare(lambda: work.load(self._device))
         unit = temperature_unit(run, shop, start.order)
         population = work.start(self._device, self._starts)
@@ -147,15 +145,10 @@ class _Annealer:
         while run.steps_done < last_step and (left := deadline - run.elapsed()) > 0:
             fitting = max(self._pace.units(min(left, run.remaining())), self._fewest)
             steps = int(min(fitting, last_step - run.steps_done))
+            with self._beside(self._pace.seconds(steps)), self._pace.timing(steps):
+                run.moves += self._population.advance(run.steps_done, steps, heat, self._window)
             if companion:
-                beside = run.cpu.pool.submit(companion.work, self._pace.seconds(steps))
-            try:
-                with self._pace.timing(steps):
-                    run.moves += self._population.advance(run.steps_done, steps, heat, self._window)
-            finally:
-                if companion:
-                    beside.result()
-                    companion.report()
+                companion.report()
             run.steps_done += steps
             if found := self._population.best():
                 self._lowest, self.best = found.makespan, found
@@ -164,6 +157,11 @@ class _Annealer:
                 self.offer()
             if run.over():
                 return
+
+    def _beside(self, seconds: float) -> AbstractContextManager[None]:
+        if self._companion is None:
+            return nullcontext()
+        return self._run.cpu.beside(partial(self._companion.work, seconds))
 
     def offer(self) -> None:
         if self._lowest < self._offered:

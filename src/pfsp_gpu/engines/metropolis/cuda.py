@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfsp_gpu.devices.cuda.blocks import Blocks
-from pfsp_gpu.devices.cuda.gpu import Gpu
+from pfsp_gpu.devices.cuda.gpu import Gpu, cycles
 from pfsp_gpu.devices.cuda.source import WARP, Build
 from pfsp_gpu.engines.metropolis import task as engine
 from pfsp_gpu.engines.metropolis.task import Kind, Pairs, Rules, Standing, State
@@ -31,7 +31,6 @@ _ARRAY_CONSTANTS = (
     "WEIGHT",
     "FINE_BITS",
 )
-_CYCLES_PER_SECOND = 2e9  # near enough for every GPU, to bound a launch
 # One lane evaluates a whole order, and a launch cannot end before it has.
 MOST_TRIALS_PER_ORDER = 250_000
 
@@ -126,7 +125,7 @@ class BlockChains:
             "next_steps": gpu.upload(np.full(self._count, first_step), np.int64),
             "first_step": first_step,
             "last_step": first_step + len(temperatures),
-            "cycles": int(seconds * _CYCLES_PER_SECOND / waves),
+            "cycles": cycles(seconds / waves),
         }
         while True:
             self._blocks.launch(self._count, **self._fixed, **self._state, **arguments)

@@ -1,0 +1,126 @@
+"""Batches of beams on a GPU. `kernels/beam.cu` describes the layout."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pfsp_gpu.devices.cuda.gpu import DeviceArray, Gpu, Kernel, cycles, is_shortage
+from pfsp_gpu.devices.cuda.source import WARP, Build
+from pfsp_gpu.engines.beam import task as engine
+from pfsp_gpu.engines.beam.task import CROWDED, POOL, SLOTS, WORD, Batch, Status, Tables, Trait
+from pfsp_gpu.model.errors import BackendError
+
+THREADS = 256
+SHARED_BYTES = 1280
+QUAD = 4
+MOST_HELD = 20  # machines whose terms fit in a thread's registers
+ALIGNMENT = 128  # of each array in a workspace: a line of the cache
+_CONSTANTS = ("JOB_BITS", "WORD", "FRONT_BITS", "POOL", "CROWDED", "SLOTS", "COPY_BITS", "FAR")
+
+
+def build(held_machines: int) -> Build:
+    return Build.of(
+        "beam.cu",
+        HELD_MACHINES=held_machines,
+        THREADS=THREADS,
+        SHARED_BYTES=SHARED_BYTES,
+        TRAITS=len(Trait),
+        **{name: getattr(engine, name) for name in _CONSTANTS},
+        **{member.name: member.value for member in (*Trait, *Status)},
+    )
+
+
+def held_machines(machines: int) -> int:
+    """Which build serves a shop."""
+    return _round_up(machines, QUAD) if machines <= MOST_HELD else 0
+
+
+def layout(batch: Batch) -> dict[str, int]:
+    """The kernel's arguments that describe a workspace with room for any one beam of a batch."""
+    machines, jobs, width = batch.roots.shape[2], int(batch.lengths.max()), int(batch.widths.max())
+    words, pitch = math.ceil(jobs / WORD), _round_up(width, WARP)
+    rows, padded = 3 * machines + 3 + words, _round_up(machines, QUAD)
+    fresh = THREADS * min(jobs, int(batch.choices.max()))
+    sizes = {
+        "job_rows": 2 * jobs * (padded + QUAD) * 4,
+        "crossing": 2 * machines * 4,
+        "layers": 2 * rows * pitch * 4,
+        "trail": jobs * pitch * 4,
+        "terms": 0 if held_machines(machines) else padded * THREADS * 16,
+        "fresh": fresh * 8,
+        "pool": (CROWDED * POOL * width + fresh) * 8,
+        "owners": SLOTS * POOL * width * 8,
+        "chosen": words * width * 4,
+    }
+    offsets, end = {}, 0
+    for name, size in sizes.items():
+        offsets[name], end = end, end + _round_up(size, ALIGNMENT)
+    return offsets | {"workspace_bytes": end, "pitch": pitch, "rows": rows}
+
+
+class BlockBeams:
+    """Runs one batch at a time. Their scratch is kept from each to the next."""
+
+    def __init__(self, gpu: Gpu, tables: Tables) -> None:
+        _, jobs, machines = tables.times.shape
+        self._gpu, self._kernel = gpu, _kernel(gpu, machines)
+        self._shop = self._upload(tables._asdict()) | {"jobs": jobs, "machines": machines}
+        self._scratch: DeviceArray = None
+        self._scratch_bytes = 0
+        self._resident = resident(gpu, machines)
+
+    def begin(self, batch: Batch) -> None:
+        """Raises `BackendError` if there is not even room for one beam at a time."""
+        self._batch, workspace = batch, layout(batch)
+        self._arrays = self._upload(batch._asdict() | {"taken": np.zeros(1, np.int32)})
+        self._arrays["places"] = self._gpu.upload(np.zeros((self._resident, 3)), np.int32)
+        self._sizes = workspace | {"beams": batch.size}
+        self.blocks = self._make_room(min(self._resident, batch.size), workspace["workspace_bytes"])
+
+    def launch(self, seconds: float) -> None:
+        """Returns at once."""
+        arguments = self._shop | self._arrays | self._sizes | {"scratch": self._scratch}
+        self._kernel.launch(self.blocks, THREADS, SHARED_BYTES, cycles=cycles(seconds), **arguments)
+
+    def collect(self) -> None:
+        """Wait for the launch, and bring the batch up to date."""
+        batch, outcomes = self._batch, self._gpu.download(self._arrays["outcomes"])
+        if (found := (outcomes[:, 0] == Status.FOUND) > batch.outcomes[:, 0]).any():
+            orders = self._gpu.download(self._arrays["orders"])[found]
+            if (np.sort(orders) != np.arange(orders.shape[1])).any():
+                raise self._gpu.failure("gave a wrong answer")
+            batch.orders[found] = orders
+        batch.outcomes[:] = outcomes
+
+    def _make_room(self, blocks: int, each: int) -> int:
+        """Get scratch for so many blocks, or for fewer, and say how many."""
+        if blocks * each <= self._scratch_bytes:
+            return blocks
+        self._scratch, self._scratch_bytes = None, 0
+        # Later beams will be wider, and the annealer needs room too.
+        size = max(min(2 * blocks * each, self._gpu.free_bytes() // 2), each)
+        while self._scratch is None:
+            try:
+                self._scratch, self._scratch_bytes = self._gpu.empty(size, np.uint8), size
+            except BackendError as error:
+                if size == each or not is_shortage(error.__cause__):
+                    raise
+                size = max(size // 2, each)
+        return min(blocks, size // each)
+
+    def _upload(self, arrays: dict[str, Any]) -> dict[str, DeviceArray]:
+        return {name: self._gpu.upload(array, array.dtype) for name, array in arrays.items()}
+
+
+def resident(gpu: Gpu, machines: int) -> int:
+    """How many beams the device runs at once."""
+    return _kernel(gpu, machines).resident_blocks(SHARED_BYTES, THREADS)
+
+
+def _kernel(gpu: Gpu, machines: int) -> Kernel:
+    return gpu.kernel(build(held_machines(machines)), "advance")
+
+
+def _round_up(value: int, unit: int) -> int:
+    return math.ceil(value / unit) * unit

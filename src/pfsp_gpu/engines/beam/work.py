@@ -1,0 +1,131 @@
+"""The beams on one shop, on whichever device they are given."""
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from pfsp_gpu.devices import Cpu, Device, Gpu
+from pfsp_gpu.engines.beam import cuda
+from pfsp_gpu.engines.beam.control import FEWEST_CHOICES, Plan, Size
+from pfsp_gpu.engines.beam.guides import Guides
+from pfsp_gpu.engines.beam.selftest import admit_build
+from pfsp_gpu.engines.beam.task import NODE_EFFORT, Batch, Runner, Tables, finish, move_cost
+from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.search.placement import Speed
+from pfsp_gpu.search.plain_shop import PlainShop
+
+BATCH_UNDER_STEPS = 8
+FEW_CHAINS = 64  # under steps, more chains than this ask for a GPU's batches, of as many beams
+WAVES = 4  # beams in a GPU's batch for each block, so that the blocks end together
+FEWEST_BATCHES = 10  # a GPU must get through so many, or its first guides are all that it tries
+TRIAL_OPERATIONS = 1000
+
+
+class BeamTurn:
+    """A plan for one of the CPU's threads."""
+
+    def __init__(self, tables: Tables, plan: Plan) -> None:
+        from pfsp_gpu.engines.beam.cpu import LaneBeams
+
+        self.plan = plan
+        self._beams = LaneBeams(tables, plan.batch)
+
+    @property
+    def done(self) -> bool:
+        return self._beams.done
+
+    def advance(self) -> None:
+        self._beams.advance()
+
+
+class Work:
+    """For so many seconds, or else under a budget of steps. Speeds are in cost a second."""
+
+    def __init__(self, shop: PlainShop, seconds: float | None, chains: int | None = None) -> None:
+        self.tables = Tables.of(shop)
+        self._shop, self._chains = shop, chains or 0
+        jobs, self._machines = shop.times.shape
+        cheapest = cuda.THREADS * jobs * (NODE_EFFORT + FEWEST_CHOICES) * move_cost(self._machines)
+        needed = FEWEST_BATCHES * WAVES * cheapest
+        self.wanted_rate = None if seconds is None else needed / max(seconds, 1e-3)
+        self._runners: dict[Device, Runner] = {}
+        self._speeds: dict[Device, Speed] = {}
+
+    def is_few(self, cpu: Cpu) -> bool:
+        return self.wanted_rate is None and self._chains <= FEW_CHAINS
+
+    def load(self, device: Device) -> None:
+        from pfsp_gpu.engines.beam.cpu import ThreadBeams
+
+        if device in self._runners:
+            return
+        if isinstance(device, Gpu):
+            admit_build(device, cuda.held_machines(self._machines))
+            self._runners[device] = cuda.BlockBeams(device, self.tables)
+        else:
+            self._runners[device] = ThreadBeams(device, self.tables)
+            finish(self._runners[device], self.trial(1, width=1, length=1), math.inf)
+
+    def runner(self, device: Device) -> Runner:
+        return self._runners[device]
+
+    def speed(self, device: Device) -> Speed:
+        if device not in self._speeds:
+            beams, length = self._at_once(device), max(TRIAL_OPERATIONS // self._machines, 4)
+            for _ in range(2):  # the first reserves memory
+                batch, began = self.trial(beams, cuda.THREADS, min(length, 50)), perf_counter()
+                finish(self.runner(device), batch, device.slice_seconds)
+            _, nodes, moves = batch.outcomes.sum(axis=0).tolist()
+            cost = (NODE_EFFORT * nodes + moves) * move_cost(self._machines)
+            self._speeds[device] = Speed(beams, cost / beams / (perf_counter() - began))
+        return self._speeds[device]
+
+    def size(self, device: Device) -> Size:
+        """Under steps it is the same on every device, and so is the result."""
+        if self.wanted_rate is None:
+            if self._chains > FEW_CHAINS:
+                return Size.fixed(self._chains, cuda.THREADS)
+            return Size.fixed(BATCH_UNDER_STEPS)
+        if isinstance(device, Gpu):
+            return Size.fixed(WAVES * self._at_once(device), cuda.THREADS)
+        return Size.for_threads(device.threads)
+
+    def trial(self, beams: int, width: int, length: int) -> Batch:
+        """Beams that rebuild the start of the listed order."""
+        jobs, each = len(self._shop.times), np.ones(beams, np.int64)
+        return Batch.of(
+            self._shop,
+            Guides(self._shop, np.random.default_rng(0)).draw(beams),
+            np.tile(np.arange(jobs), (beams, 1)),
+            firsts=0 * each,
+            lengths=min(length, jobs) * each,
+            widths=width * each,
+            choices=jobs * each,
+            below=math.inf * each,
+        )
+
+    def _at_once(self, device: Device) -> int:
+        return cuda.resident(device, self._machines) if isinstance(device, Gpu) else device.threads
+
+
+def moves_per_second(device: Device, shop: Shop, seconds: float) -> float:
+    """How fast the engine prices children, with the device full of whole beams."""
+    nodes, moves = rates(device, shop, seconds)
+    return moves
+
+
+def rates(device: Device, shop: Shop, seconds: float, width: int = 1024) -> tuple[float, float]:
+    """Nodes and children a second."""
+    work = Work(PlainShop.of(shop), seconds)
+    work.load(device)
+    beams, runner = WAVES * work.speed(device).at_once, work.runner(device)
+    counts, spent = np.zeros(3), 0.0
+    while spent < seconds:
+        batch, began = work.trial(beams, width, shop.jobs), perf_counter()
+        runner.begin(batch)
+        while not batch.is_done and (left := seconds - spent + began - perf_counter()) > 0:
+            runner.launch(min(left, device.slice_seconds))
+            runner.collect()
+        counts, spent = counts + batch.outcomes.sum(axis=0), spent + perf_counter() - began
+    return counts[1] / spent, counts[2] / spent
