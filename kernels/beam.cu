@@ -5,7 +5,6 @@
 // in its block's own part of `scratch`, which the host lays out:
 //
 //   job_rows  [side][job]        its times, padded to whole quads, and then its Entry
-//   crossing  [side][machine]
 //   layers    [2][row][node]     parents and children in turn. See Node
 //   trail     [depth][node]      the child that each node of the next depth is
 //   terms     [machine][thread]  if they are not held in registers
@@ -40,7 +39,7 @@ struct Shared {
   Rank best_leaf;
   int64 deadline, part;
   Place place;
-  float guide[TRAITS], limit;
+  float guide[COLUMNS], limit;
   int length, width, choices;
   uint32 cutoff;  // no child with a higher key will be kept
   bool is_late;
@@ -48,7 +47,7 @@ struct Shared {
 static_assert(sizeof(Shared) <= SHARED_BYTES);
 
 struct Tables {
-  const float *times, *profiles, *idle, *decay;
+  const float *times, *profiles, *crossing, *idle, *decay;
   int jobs, machines;
 };
 
@@ -62,7 +61,7 @@ struct Array {
 };
 
 struct Workspace {
-  Array<float> job_rows, crossing, layers;
+  Array<float> job_rows, layers;
   Array<uint32> trail;
   Array<Term> terms;
   Array<Rank> fresh, pool, owners;
@@ -105,36 +104,43 @@ struct Beam {
 
   __device__ Level level(int depth) const {
     const int left = length - depth, machines = tables.machines;
+    const float share = float(left - 1) / float(tables.jobs), square = share * share;
+    const float last = float(LAST_JOBS) / float(left + LAST_JOBS);
+    const auto blend = [&](int trait) {
+      const float value = guide[trait + 1] + (guide[trait] - guide[trait + 1]) * share;
+      return value + (guide[trait + 2] - value) * last;
+    };
+    const float remaining = blend(REMAINING) * (last / LAST_JOBS);
     return {side(depth),
             machines,
-            guide[SOFTNESS] * float(left) / float(left + 4),
-            guide[LOAD] / 2,
-            guide[IDLE],
+            blend(SOFTNESS),
+            blend(LOAD) / 2,
+            blend(IDLE),
             __ldg(tables.decay + left),
-            float(left - 1) / float(tables.jobs),
+            share * (square + (1 - square) * guide[LASTING]),
             shared.limit,
-            room.crossing + side(depth) * machines,
+            blend(CROSSING) - remaining * float(left),
+            remaining / 2,
+            tables.crossing + side(depth) * machines,
             tables.idle + left * machines};
   }
 
-  // Makes the guide's tables, and the root.
+  // Makes the jobs' rows, and the root.
   __device__ void begin(const Job* window, const float* root) const {
     const int machines = tables.machines;
     for (int k = threadIdx.x; k < length; k += THREADS) {
-      const float* profile = tables.profiles + 3 * window[k];
-      const float either = guide[BULGE] * profile[1] + guide[SIZE] * profile[2];
-      entry(0, k) = {either + guide[SLOPE] * profile[0], uint32(draw(0, k)), window[k]};
-      entry(1, k) = {either - guide[SLOPE] * profile[0], uint32(draw(1, k)), window[k]};
+      const float* profile = tables.profiles + (FRONT - SLOPE) * window[k];
+      float tilt = 0, either = 0;
+      for (int column = SLOPE; column < FRONT; ++column) {
+        (column < BULGE ? tilt : either) += guide[column] * profile[column - SLOPE];
+      }
+      entry(0, k) = {either + tilt, uint32(draw(0, k)), window[k]};
+      entry(1, k) = {either - tilt, uint32(draw(1, k)), window[k]};
     }
     for (int cell = threadIdx.x; cell < 2 * length * padded(); cell += THREADS) {
       const int k = cell % padded(), row = cell / padded(), job = row / 2, end = row % 2;
       const float* given = tables.times + (end * tables.jobs + window[job]) * machines;
       times(end, job)[k] = k < machines ? given[k] : 0;
-    }
-    const float step = guide[CROSSING] / float(2 * length), *load = root + 2 * machines;
-    for (int k = threadIdx.x; k < machines; k += THREADS) {
-      const float crossing = k ? step * (load[k - 1] + load[k]) : 0;
-      room.crossing[k] = room.crossing[machines + (k ? machines - k : 0)] = crossing;
     }
     const Node first = node(0, 0);
     for (int row = threadIdx.x; row < 3 * machines; row += THREADS) first.row(row) = root[row];
@@ -256,22 +262,22 @@ struct Beam {
 // Beam b owns row b of each array from `guides` to `outcomes`, and block k item k of `places`.
 // `taken` counts the beams that have been asked for. A block that has one does at least one depth.
 extern "C" __global__ void __launch_bounds__(THREADS, RESIDENT_BEAMS)
-    advance(const float* times, const float* profiles, const float* idle, const float* decay,
-            int32 jobs, int32 machines,
+    advance(const float* times, const float* profiles, const float* crossing, const float* idle,
+            const float* decay, int32 jobs, int32 machines,
             // The batch.
             const float* guides, Job* orders, const int32* firsts, const int32* lengths,
             const int32* widths, const int32* choices, const float* limits, const float* roots,
             int64* outcomes, int32 beams, int32* taken, int32* places,
             // The scratch, and where in a block's part each array begins.
-            uint8* scratch, int64 workspace_bytes, int64 job_rows, int64 crossing, int64 layers,
-            int64 trail, int64 terms, int64 fresh, int64 pool, int64 owners, int64 chosen,
-            int32 pitch, int32 rows, int64 cycles) {
+            uint8* scratch, int64 workspace_bytes, int64 job_rows, int64 layers, int64 trail,
+            int64 terms, int64 fresh, int64 pool, int64 owners, int64 chosen, int32 pitch,
+            int32 rows, int64 cycles) {
   Shared& shared = *(Shared*)workspace<true>(nullptr, 0);
   const int64& part = shared.part;
-  const Tables tables = {times, profiles, idle, decay, jobs, machines};
+  const Tables tables = {times, profiles, crossing, idle, decay, jobs, machines};
   // clang-format off
   const Workspace room = {
-      {scratch + job_rows, part}, {scratch + crossing, part}, {scratch + layers, part},
+      {scratch + job_rows, part}, {scratch + layers, part},
       {scratch + trail, part}, {scratch + terms, part}, {scratch + fresh, part},
       {scratch + pool, part}, {scratch + owners, part}, {scratch + chosen, part}, pitch, rows};
   // clang-format on
@@ -288,7 +294,7 @@ extern "C" __global__ void __launch_bounds__(THREADS, RESIDENT_BEAMS)
     if (leads) {
       if (!place.size) place = {atomicAdd(taken, 1), 0, 1};
       if (const int b = place.beam; b < beams) {
-        for (int k = 0; k < TRAITS; ++k) shared.guide[k] = guides[b * TRAITS + k];
+        for (int k = 0; k < COLUMNS; ++k) shared.guide[k] = guides[b * COLUMNS + k];
         shared.length = lengths[b], shared.width = widths[b];
         shared.choices = choices[b], shared.limit = limits[b];
         outcomes[3 * b + 1] += place.size;

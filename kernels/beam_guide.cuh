@@ -10,7 +10,7 @@ constexpr int AT_ONCE = HELD_MACHINES ? 1 : 6;
 // A guide at one depth.
 struct Level {
   int side, machines;
-  float softness, half_load, idle_price, decay, urgency, limit;
+  float softness, half_load, idle_price, decay, urgency, limit, fixed, remaining;
   const float *crossing, *idle;
 
   // The k-th machine that the front meets.
@@ -70,7 +70,7 @@ __device__ __forceinline__ SoftMax soft_max(float fresh, float old, float steepn
 // Fills `terms`, and returns the base of the children's keys.
 __device__ __forceinline__ float linearise(const Node& node, const Level& level, Terms& terms) {
   const float steepness = float(-1.0 / 11) / level.softness, lift = level.softness * (11.0f / 8);
-  float crossed = -FAR, base = crossed;
+  float crossed = -FAR, base = crossed, earlier = 0;
 #pragma unroll UNROLLED
   for (int k = 0; k < terms.size(); ++k) {
     Term term = {0, float(FAR), 0, 0};  // padding changes no key
@@ -78,10 +78,12 @@ __device__ __forceinline__ float linearise(const Node& node, const Level& level,
       const int machine = level.machine(k);
       const float front = node.end(level.side, machine), back = node.end(1 - level.side, machine);
       const float load = node.load(machine), entering = __fmaf_rn(load, level.half_load, front);
-      const SoftMax enters = soft_max(entering, crossed + level.crossing[k], steepness, lift);
+      const float fixed = level.fixed * __ldg(level.crossing + k);
+      const float step = __fmaf_rn(earlier + load, level.remaining, fixed);
+      const SoftMax enters = soft_max(entering, crossed + step, steepness, lift);
       const float leaving = enters.value + __fmaf_rn(load, level.half_load, back);
       const SoftMax leaves = soft_max(leaving, base, steepness, lift);
-      crossed = enters.value, base = leaves.value;
+      crossed = enters.value, base = leaves.value, earlier = load;
       term = {front, level.limit - (back + load), enters.weight, leaves.weight};
     }
     terms[k] = term;
@@ -96,9 +98,10 @@ __device__ __forceinline__ float linearise(const Node& node, const Level& level,
     Term term = terms[k];
     const float leaves = __fmaf_rn(to_leave, term.relief, 1) - 1;
     const float enters = __fmaf_rn(to_enter + leaves, term.rate, 1) - 1;
+    const float step_out = to_enter, relief = __fmaf_rn(enters + leaves, -level.half_load, enters);
     to_leave = to_leave - leaves, to_enter = to_enter + leaves - enters;
     term.rate = enters + __ldg(level.idle + k) * level.idle_price;
-    term.relief = __fmaf_rn(enters + leaves, -level.half_load, enters);
+    term.relief = __fmaf_rn(step_out + to_enter, -level.remaining, relief);
     spent = __fmaf_rn(term.rate, term.front, spent);
     terms[k] = term;
   }
@@ -127,7 +130,8 @@ __device__ __forceinline__ void price(Terms& terms, const float4* rows,
     const Term four[QUAD] = {next[0], next[STEP], next[2 * STEP], next[3 * STEP]};
 #pragma unroll
     for (Priced& child : children) {
-      const float4 times = HELD_MACHINES ? (rows + child.row)[k / QUAD] : rows[child.row + k / QUAD];
+      const float4 times =
+          HELD_MACHINES ? (rows + child.row)[k / QUAD] : rows[child.row + k / QUAD];
       child.pass(four[0], times.x), child.pass(four[1], times.y);
       child.pass(four[2], times.z), child.pass(four[3], times.w);
     }

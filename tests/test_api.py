@@ -85,7 +85,7 @@ def test_the_schedule_makes_a_data_frame():
         ({"seed": 1.5}, "seed: '1.5'"),
         ({"backend": "tpu"}, "auto, cpu, cuda"),
         ({"method": "magic"}, "auto, anneal, beam"),
-        ({"method": "beam", "backend": "cuda"}, "no GPU part"),
+        ({"method": "neh", "backend": "cuda"}, "no GPU part"),
         ({"params": {"heat": 1}}, "no setting 'heat'"),
         ({"target": "best-known"}, "no best-known makespan"),
         ({"start": [0, 0]}, "job '1' is there 2 times"),

@@ -12,7 +12,7 @@ def test_doctor_reports_each_device(monkeypatch, capsys):
     emulate(monkeypatch, FakeGpu("New", processors=1), FakeGpu("Old", architecture=60))
     status, output = run_doctor(monkeypatch, capsys)
     assert status == 0
-    assert (output.count("passed"), output.count("million moves a second")) == (2, 4)
+    assert (output.count("passed"), output.count("million moves a second")) == (2, 6)
     assert all(text in output for text in ("CuPy", "Numba", "New, sm_86", "Old has compute"))
 
 

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from pfsp_gpu.devices.cuda.gpu import cycles
 from tests.devices.cuda.tools import built_once, require
 
 HERE = Path(__file__).parent
 FLAGS = ("-std=c++17", "-O1", "-ffp-contract=off", "-fno-strict-aliasing", "-fcf-protection=none")
+SECONDS_A_READING = 2**17 / cycles(1)  # by which `clock64` moves on, on average
 SANITIZERS = {
     None: (),
     "races": ("-g1", "-fsanitize=thread"),

@@ -22,6 +22,14 @@ extern "C" __global__ void reverse(int* values, int fault) {
 
 extern "C" __global__ void take_turns(int* turns) { turns[++turns[0]] = threadIdx.x; }
 
+extern "C" __global__ void queue_up(int* turns, int plainly) {
+  const int turn = atomicAdd(turns, 1);
+  turns[2 + turn] = threadIdx.x, turns[66 + threadIdx.x] = atomicAdd(turns + 1, 1) - turn;
+  if (plainly && threadIdx.x == 9) turns[130] = turns[0];
+}
+
+extern "C" __global__ void halve(float* values) { values[threadIdx.x] /= 2; }
+
 extern "C" __global__ void pass_values(int* out) {
   int thread = threadIdx.x;
   out[thread] = __shfl_up_sync(~0u, thread, 1);
@@ -70,6 +78,26 @@ def test_the_seed_shuffles_the_threads():
         assert sorted(turns[1:]) == list(range(64))
         orders.add(tuple(turns))
     assert len(orders) == 3
+
+
+def test_other_threads_run_between_two_atomics_and_a_plain_access_races_with_them():
+    program, turns = Program(SOURCE, sanitizer="races"), np.zeros(131, np.int32)
+    program.launch("queue_up", 1, 64, [turns, np.int32(0)])
+    assert sorted(turns[2:66]) == list(range(64))
+    assert turns[66:130].any()
+    with pytest.raises(KernelFault, match="data race"):
+        program.launch("queue_up", 1, 64, [np.zeros(131, np.int32), np.int32(1)])
+
+
+def test_denormals_are_flushed_to_zero():
+    values = np.float32([2**-125, 2**-126])
+    Program(SOURCE).launch("halve", 1, 2, [values])
+    assert values.tolist() == [2**-126, 0]
+
+
+def test_static_shared_memory_is_refused():
+    with pytest.raises(AssertionError, match="its own"):
+        Program("__global__ void count() { __shared__ int total; }")
 
 
 def test_shuffles_stay_within_their_warp():

@@ -14,8 +14,11 @@ from tests.devices.cuda.tools import require
 
 
 @pytest.fixture(autouse=True)
-def real_cupy():
-    require(any(metadata.distributions(name="cupy-cuda13x")), 'pip install "pfsp-gpu[cuda13]"')
+def cuda_version():
+    """Of the CuPy that is installed. CI runs these tests with each."""
+    found = [major for major in (12, 13) if any(metadata.distributions(name=f"cupy-cuda{major}x"))]
+    require(found, 'pip install "pfsp-gpu[cuda13]"')
+    return found[0]
 
 
 def run_python(code, **environment):
@@ -40,8 +43,8 @@ def test_auto_falls_back_and_cuda_exits_even_with_nowhere_to_write():
     assert "Traceback" not in done.stderr
 
 
-def test_cupy_has_all_that_the_stand_in_has_and_compiles_a_kernel():
-    find_library(13)
+def test_cupy_has_all_that_the_stand_in_has_and_compiles_the_kernels(cuda_version):
+    find_library(cuda_version)
     cuda = FakeCupy([]).cuda
     parts = ("runtime", "driver", "nvrtc")
     names = [f"cuda.{part}.{name}" for part in parts for name in vars(getattr(cuda, part))]
@@ -53,8 +56,10 @@ def test_cupy_has_all_that_the_stand_in_has_and_compiles_a_kernel():
         "import cupy\n"
         "from cupy._core.core import assemble_cupy_compiler_options as complete\n"
         "from cupy.cuda.compiler import _NVRTCProgram as Program\n"
-        "from pfsp_gpu.search.populations import POPULATION as build\n"
+        "from tests.engines.builds import BUILDS\n"
         + "".join(f"cupy.{name}\n" for name in names)
-        + "cupy.RawModule(code=build.source, options=build.options)\n"
-        "Program(build.source, method='cubin').compile((*complete(build.options), '-arch=sm_86'))"
+        + "for build in {build.file: build for build in BUILDS.values()}.values():\n"
+        "    cupy.RawModule(code=build.source, options=build.options)\n"
+        "    options = *complete(build.options), '-arch=sm_86'\n"
+        "    Program(build.source, method='cubin').compile(options)"
     )

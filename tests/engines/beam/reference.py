@@ -9,9 +9,11 @@ from pfsp_gpu.engines.beam.task import (
     COPY_BITS,
     FAR,
     FRONT_BITS,
+    LAST_JOBS,
     POOL,
     SLOTS,
     Status,
+    Trait,
 )
 from tests.reference import draw, fused
 
@@ -66,7 +68,6 @@ class Beam:
         self.tables, self.row = tables, batch._make(column[beam] for column in batch)
         self.window = self.row.orders[self.row.firsts :][: self.row.lengths]
         self.jobs = self.window.tolist()
-        self.softness, self.idle_price, self.crossing, self.load = self.row.guides[:4]
 
     def run(self):
         row, (heads, tails, load) = self.row, self.row.roots
@@ -89,12 +90,21 @@ class Beam:
     def side_at(self, depth):
         if depth < 2 and len(self.jobs) == len(self.row.orders):
             return depth
-        back = 2**FRONT_BITS - math.floor(self.row.guides[7] * 2**FRONT_BITS)
+        back = 2**FRONT_BITS - math.floor(self.row.guides[Trait.FRONT] * 2**FRONT_BITS)
         return ((depth + 1) * back >> FRONT_BITS) - (depth * back >> FRONT_BITS)
 
     def reward(self, side, job):
-        slope, bulge, size = self.row.guides[4:7] * self.tables.profiles[self.jobs[job]]
-        return bulge + size - slope if side else bulge + size + slope
+        each = self.row.guides[Trait.SLOPE : Trait.FRONT] * self.tables.profiles[self.jobs[job]]
+        slope, twist, *others = each
+        return sum(others) - (slope + twist) if side else sum(others) + (slope + twist)
+
+    def trait(self, trait, left):
+        first, late, very_last = self.row.guides[trait : trait + 3]
+        value = late + (first - late) * self.share(left)
+        return value + (very_last - value) * (F(LAST_JOBS) / F(left + LAST_JOBS))
+
+    def share(self, left):
+        return F(left - 1) / F(len(self.row.orders))
 
     def hash_of(self, node, side, job):
         hashed = draw(side, job)
@@ -105,7 +115,8 @@ class Beam:
 
     def price(self, node, side, left):
         """The key of each child that stays below the limit, and its job."""
-        urgency = F(left - 1) / F(len(self.row.orders))
+        share, lasting = self.share(left), self.row.guides[Trait.LASTING]
+        urgency = share * (share * share + (1 - share * share) * lasting)
         base, terms = self.linearise(node, side, left, urgency)
         lacking = sorted(set(range(len(self.jobs))) - {*node.jobs[0], *node.jobs[1]})
         for job in lacking[: self.row.choices]:
@@ -121,29 +132,32 @@ class Beam:
     def linearise(self, node, side, left, urgency):
         """The soft maximum of the paths through a node, and how a child changes it."""
         fronts, backs, loads = node.ends[side], node.ends[1 - side][::-1], met(node.load, side)
-        softness, half = self.softness * F(left) / F(left + 4), self.load / 2
-        first_loads, step = met(self.row.roots[2], side), self.crossing / F(2 * len(self.jobs))
+        softness, half = self.trait(Trait.SOFTNESS, left), self.trait(Trait.LOAD, left) / 2
+        remaining = self.trait(Trait.REMAINING, left) * (1 / F(left + LAST_JOBS))
+        fixed = (self.trait(Trait.CROSSING, left) - remaining * F(left)) * self.tables.crossing[side]
+        idle_price = self.trait(Trait.IDLE, left)
 
         crossed = base = F(-FAR)
         weights = []
         for k, (front, back, load) in enumerate(zip(fronts, backs, loads, strict=True)):
             if k:
-                crossed += step * (first_loads[k - 1] + first_loads[k])
+                crossed += fused(loads[k - 1] + load, remaining / 2, fixed[k])
             crossed, enters = soft_max(fused(load, half, front), crossed, softness)
             base, leaves = soft_max(crossed + fused(load, half, back), base, softness)
             weights.append((enters, leaves))
-        base = fused(node.idle, self.tables.decay[left] * self.idle_price, base)
+        base = fused(node.idle, self.tables.decay[left] * idle_price, base)
         base = fused(node.rewards, -urgency, base)
 
         spent, to_leave, to_enter, terms = F(0), F(1), F(0), []
         for k in reversed(range(len(fronts))):
             leaves = fused(to_leave, weights[k][1], 1) - 1
             enters = fused(to_enter + leaves, weights[k][0], 1) - 1
-            to_leave, to_enter = to_leave - leaves, to_enter + leaves - enters
-            rate = enters + self.tables.idle[left, k] * self.idle_price
+            step_out, to_leave, to_enter = to_enter, to_leave - leaves, to_enter + leaves - enters
+            rate = enters + self.tables.idle[left, k] * idle_price
             spent = fused(rate, fronts[k], spent)
             room = self.row.limits - (backs[k] + loads[k])
-            terms.insert(0, (fronts[k], room, rate, fused(enters + leaves, -half, enters)))
+            relief = fused(step_out + to_enter, -remaining / 2, fused(enters + leaves, -half, enters))
+            terms.insert(0, (fronts[k], room, rate, relief))
         return base - spent, terms
 
     def extend(self, node, side, left, job):

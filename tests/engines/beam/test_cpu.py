@@ -1,68 +1,96 @@
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from pfsp_gpu import read, solve
-from pfsp_gpu.engines.beam import control
-from pfsp_gpu.engines.beam.cpu import BeamSearch
-from pfsp_gpu.engines.beam.task import Guide, Task
+from pfsp_gpu.devices import Cpu
+from pfsp_gpu.engines.beam import BeamTurn, Elite, Planner, Size, control
+from pfsp_gpu.engines.beam.task import Tables
 from pfsp_gpu.model.generate import generate
-from pfsp_gpu.search.plain_shop import PlainShop
-from tests import reference
+from tests.engines.beam.stories import finished, plain, story
+
+ON_X86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="needs an x86-64 CPU")
+STORY = """
+from pfsp_gpu.devices import Cpu
+from pfsp_gpu.model.generate import generate
+from tests.engines.beam.stories import plain, story
+beams = [{"width": 100}, {"width": 7, "first": 5, "length": 40, "choices": 20}] * 10
+told = story(Cpu(1), plain(generate(50, 20)), *beams)
+"""
 
 
-def run_beam(times, width, depths=10**6, order=None, **task):
-    order = np.arange(len(times)) if order is None else order
-    task = Task(Guide.for_shape(*times.shape), width, order, **task)
-    search = BeamSearch(times, max(times.mean(), 1), task)
-    while not search.done:
-        search.advance(depths)
-    return search.result()
+def printed_by(code, **environment):
+    command = [sys.executable, "-c", code]
+    return subprocess.check_output(command, env=os.environ | environment, text=True)
 
 
-@given(st.integers(2, 70), st.integers(1, 9), st.sampled_from([2, 100]), st.data())
-def test_a_beam_rebuilds_only_its_stretch(jobs, machines, top, data):
-    random = np.random.default_rng(jobs)
-    times, start = random.integers(0, top, (jobs, machines)), random.permutation(jobs)
-    before = data.draw(st.integers(0, jobs - 1))
-    after = data.draw(st.integers(0, jobs - 1 - before))
-    task = {
-        "order": start,
-        "before": before,
-        "after": after,
-        "choices": data.draw(st.integers(1, 99)),
-    }
-    makespan, order = run_beam(times, 16, **task)
-    assert sorted(order) == list(range(jobs))
-    assert (order[:before] == start[:before]).all()
-    assert (order[jobs - after :] == start[jobs - after :]).all()
-    assert makespan == reference.makespan(times.tolist(), order)
-    assert (run_beam(times, 16, depths=1, **task)[1] == order).all()
+def assert_tells_the_same(prelude="", **environment):
+    exec(STORY, here := {})
+    there = printed_by(f"{prelude}\n{STORY}\nprint(list(told))", **environment)
+    assert json.loads(there) == list(here["told"])
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_limit_drops_exactly_the_orders_that_reach_it(seed):
-    times = generate(4, 5, seed=seed).times
-    optimum = reference.optimum(times.tolist())
-    assert run_beam(times, 64, limit=optimum + 1)[0] == optimum
-    assert run_beam(times, 64, limit=optimum) is None
+def test_sixteen_lanes_give_the_same_results():
+    """The CPU splits each vector, if its registers are narrower."""
+    assert_tells_the_same("from pfsp_gpu.devices.cpu import lanes; lanes.VECTOR_BYTES = 64")
 
 
-def test_a_narrow_beam_beats_neh_and_a_wider_one_does_better():
+@ON_X86
+def test_a_cpu_without_fused_multiply_adds_gives_the_same_results():
+    assert_tells_the_same(NUMBA_CPU_NAME="generic")
+
+
+@ON_X86
+def test_with_avx_512_an_instruction_prices_sixteen_nodes(tmp_path):
+    """Compiled for such a CPU, and not run."""
+    code = printed_by(
+        "import numba, numpy as np\n"
+        "from pfsp_gpu.engines.beam import cpu, cpu_roots, task\n"
+        "from tests.engines.beam.stories import batch_of, plain\n"
+        "cpu_roots._fill = cpu_roots._fill.py_func\n"
+        "batch = batch_of(shop := plain([[1]]), {'width': 1})\n"
+        "given = task.Tables.of(shop), batch, *cpu._memory_for(batch, 1), np.zeros(3, int), 1\n"
+        "cpu.search.compile(types := tuple(map(numba.typeof, given)))\n"
+        "print(cpu.search.inspect_asm(types))",
+        NUMBA_CPU_NAME="skylake-avx512",
+        NUMBA_CPU_FEATURES="+avx,+avx2,+fma,+avx512f,+avx512bw,+avx512dq,+avx512vl",
+        NUMBA_CACHE_DIR=str(tmp_path),
+    )
+    assert set(re.findall(r"vfmadd\d+ps.*%([xyz])mm\d+", code)) == {"z"}
+    assert re.search(r"vperm(d|ps).*%zmm", code)
+
+
+def test_threads_share_a_batch_without_changing_it(cpu):
+    shop, beams = plain(generate(10, 4)), [{"width": 1 + k % 9} for k in range(77)]
+    with Cpu(3) as threads:
+        assert story(threads, shop, *beams) == story(cpu, shop, *beams)
+
+
+def test_a_narrow_beam_beats_neh_and_a_wider_one_does_better(cpu):
     shops = [generate(60, 15, seed=seed) for seed in range(10)]
-    narrow, wide = (sum(run_beam(shop.times, w)[0] for shop in shops) for w in (8, 256))
+    narrow, wide = np.sum(
+        [
+            list(map(shop.makespan, finished(cpu, shop, {"width": 8}, {"width": 256}).orders))
+            for shop in map(plain, shops)
+        ],
+        axis=0,
+    )
     assert wide < narrow < 0.98 * sum(solve(shop, method="neh").value for shop in shops)
 
 
-def test_a_beam_keeps_to_its_share_of_the_memory():
-    shop = PlainShop.of(read("ta111"))
-    planner = control.Beams(shop, seed=0, at_once=64)
+def test_a_beam_keeps_to_its_share_of_the_memory(cpu):
+    shop = plain(read("ta111"))
+    planner = Planner(shop, Elite(), Size.for_threads(64), [0])
     planner.work = 1e9
-    turn = planner.propose(progress=0, most=1e9)
-    run_beam(shop.times, 8)
+    turn = BeamTurn(Tables.of(shop), planner.propose(progress=0, most=1e9))
+    finished(cpu, shop, {"width": 8, "length": 2})
     tracemalloc.start()
     turn.advance()
     peak = tracemalloc.get_traced_memory()[1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pfsp_gpu.engines.beam.task import Status
@@ -38,7 +38,7 @@ def shops_and_beams(draw):
     return shop, beams
 
 
-@settings(max_examples=40, suppress_health_check=list(HealthCheck))
+@settings(max_examples=40)
 @given(shops_and_beams())
 def test_small_shops_follow_the_reference(device, case):
     shop, beams = case

@@ -1,6 +1,7 @@
 """The kernel under the sanitizers, and on either side of each limit of a GPU."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.flat_shop import flatten
+from tests.devices.cuda.emulator import SECONDS_A_READING
 from tests.devices.cuda.fake_cupy import FakeGpu
 from tests.devices.provide import SANITIZERS, emulate
 from tests.engines.metropolis.reference import ReferenceChains
@@ -37,6 +39,34 @@ def test_no_races_overruns_or_undefined_behaviour(monkeypatch, sanitizer, kind, 
     story = flat, Rules(moves=tuple(map(Move, Kind)), pairs=pairs, patience=2), 2, 40
     make = partial(BlockChains, open_gpu(0), allow_shared=is_shared)
     assert chains_story(make, *story) == chains_story(ReferenceChains, *story)
+
+
+@pytest.mark.parametrize(
+    ("bits", "kind", "is_shared"),
+    [
+        (32, "uniform", False),
+        (32, "parallel", True),
+        *product([64], ["uniform", "parallel"], [True, False]),
+    ],
+)
+def test_each_other_build_keeps_to_its_memory(monkeypatch, bits, kind, is_shared):
+    """With an odd number of jobs, whatever follows the orders in a workspace has to be aligned."""
+    emulate(monkeypatch, sanitizer="memory")
+    times = generate(7, 2).times.astype(np.int64) * 2 ** (bits - 32) + 1
+    shop = Shop(times, machines=[2, 1]) if kind == "parallel" else Shop(times)
+    story = flatten(shop, Objective("flowtime")), SHIFTS, 2, 10
+    assert story[0].jobs.itemsize == bits // 8
+    make = partial(BlockChains, open_gpu(0), allow_shared=is_shared)
+    assert chains_story(make, *story) == chains_story(ReferenceChains, *story)
+
+
+def test_a_launch_ends_at_its_deadline(monkeypatch):
+    """So hot that each round takes one step. Each of a warp's lanes reads the clock after it."""
+    emulate(monkeypatch)
+    flat = flatten(generate(9, 2), Objective("flowtime"))
+    chain = BlockChains(open_gpu(0), flat, SHIFTS, np.arange(9)[None], 0)
+    hot, ends = np.full(1000, 1e12), np.zeros(1000, bool)
+    assert 5 <= next(chain.launches(0, hot, ends, 10 * 32 * SECONDS_A_READING))[0] <= 20
 
 
 def test_metropolis_beyond_shared_memory(gpu, cpu):

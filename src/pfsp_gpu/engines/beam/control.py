@@ -25,7 +25,7 @@ MEMORY = 2**28  # bytes for the nodes of all the beams on a CPU's threads
 LONGEST_DEPTH = 0.02  # of cost: a beam cannot pause within a depth
 # A beam costs the work so far, divided by the first number + the second for each beam beside it.
 WHOLE_GROWTH, PART_GROWTH = (12, 2), (60, 6)
-WHOLE_SHARES = 0.8, 0.1  # of the work, in the first and in the second half of the budget
+WHOLE_SHARES = 0.85, 0.3  # of the work, in the first and in the second half of the budget
 LIMITED_SHARE = 0.6  # of the whole beams: these drop all that cannot beat the best order
 COMPLETION_SHARE = 0.12  # of the batches that are not whole
 PART_SIZES = 0.25, 0.9  # as shares of the order
@@ -33,7 +33,7 @@ COMPLETION_KEEPS = 0.2  # at most this share of a proof's path
 SHORTEST_PART, FEWEST_CHOICES = 50, 24  # neither is cut to less than this, to save time
 CHEAPEST_BEAM = 5e-4
 # A thread's batch is worth planning if it costs this, or this share of the work so far.
-CHEAPEST_BATCH, BATCH_SHARE = 0.002, 1 / 12
+CHEAPEST_BATCH, BATCH_SHARE = 0.003, 1 / 5
 BEAMS_PER_FAMILY = 16
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from pfsp_gpu.devices import Cpu
-from pfsp_gpu.devices.cpu.lanes import aligned_zeros
+from pfsp_gpu.devices.cpu.lanes import aligned_empty
 from pfsp_gpu.engines.beam.cpu_guide import AT_ONCE, LANES, TERMS
 from pfsp_gpu.engines.beam.cpu_kernel import Workspace, search
 from pfsp_gpu.engines.beam.cpu_select import Pool
@@ -62,12 +62,11 @@ def _memory_for(batch: Batch, machines: int) -> tuple[Workspace, Pool]:
         sides=np.empty(jobs, np.int32),
         rewards=np.empty((2, jobs), np.float32),
         salts=np.empty((2, jobs), np.int32),
-        crossing=np.empty((2, machines), np.float32),
-        nodes=aligned_zeros((2, blocks, 3 * machines + 2, LANES), np.float32),
+        nodes=aligned_empty((2, blocks, 3 * machines + 2, LANES), np.float32),
         sets=np.empty((2, blocks, math.ceil(jobs / WORD), LANES), np.int32),
         hashes=np.empty((2, blocks * LANES), np.int32),
         trail=np.empty((jobs, width + LANES), np.int32),
-        terms=aligned_zeros((machines, TERMS, LANES), np.float32),
+        terms=aligned_empty((machines, TERMS, LANES), np.float32),
         listed=np.empty((2, jobs + AT_ONCE), np.uint32),
     )
     keys, chosen, spare = np.empty((3, children), np.int32)

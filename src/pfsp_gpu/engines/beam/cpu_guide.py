@@ -53,7 +53,10 @@ class Level(NamedTuple):
     decay: np.float32
     urgency: np.float32  # what the rewards count for
     limit: np.float32
-    crossing: Array  # [machine]: the cost of a path's step to it
+    # A path's step to a machine costs fixed·crossing[machine] + remaining·(the two loads).
+    fixed: np.float32
+    remaining: np.float32
+    crossing: Array
     idle: Array  # [machine]: the weight of idle time
 
 
@@ -86,14 +89,17 @@ def linearise(nodes: Array, level: Level, terms: Array) -> Vector:
     machines, side, zero = len(level.idle), level.side, native(terms)
     size = machines * LANES
     crossed = base = zero - FAR
+    earlier = zero
     for k in range(machines):
         cell, at = (machines - 1 - k if side else k) * LANES, TERMS * LANES * k
         front = load(nodes, side * size + cell, zero)
         back, left = load(nodes, (1 - side) * size + cell, zero), load(nodes, 2 * size + cell, zero)
         entering = multiply_add(left, level.half_load, front)
-        crossed, enters = _soft_max(entering, crossed + level.crossing[k], level.softness)
+        step = multiply_add(earlier + left, level.remaining, level.fixed * level.crossing[k])
+        crossed, enters = _soft_max(entering, crossed + step, level.softness)
         leaving = crossed + multiply_add(left, level.half_load, back)
         base, leaves = _soft_max(leaving, base, level.softness)
+        earlier = left
         store(terms, at, front)
         store(terms, at + LANES, multiply_add(back + left, -1, level.limit))
         store(terms, at + 2 * LANES, enters)
@@ -106,11 +112,12 @@ def linearise(nodes: Array, level: Level, terms: Array) -> Vector:
         at = TERMS * LANES * k
         leaves = _share(to_leave, load(terms, at + 3 * LANES, zero))
         enters = _share(to_enter + leaves, load(terms, at + 2 * LANES, zero))
-        to_leave, to_enter = to_leave - leaves, to_enter + leaves - enters
+        step_out, to_leave, to_enter = to_enter, to_leave - leaves, to_enter + leaves - enters
+        relief = multiply_add(enters + leaves, -level.half_load, enters)
         rate = enters + level.idle[k] * level.idle_price
         spent = multiply_add(rate, load(terms, at, zero), spent)
         store(terms, at + 2 * LANES, rate)
-        store(terms, at + 3 * LANES, multiply_add(enters + leaves, -level.half_load, enters))
+        store(terms, at + 3 * LANES, multiply_add(step_out + to_enter, -level.remaining, relief))
     return base - spent
 
 

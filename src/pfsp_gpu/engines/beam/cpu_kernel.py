@@ -47,6 +47,7 @@ from pfsp_gpu.engines.beam.task import (
     FAR,
     FRONT_BITS,
     JOB_BITS,
+    LAST_JOBS,
     NODE_EFFORT,
     POOL,
     WORD,
@@ -64,7 +65,6 @@ class Workspace(NamedTuple):
     sides: Array  # int32 [depth]
     rewards: Array  # float32 [side][job]
     salts: Array  # int32 [side][job]: a node's hash is the xor over the jobs that it has placed
-    crossing: Array  # float32 [side][machine]
     nodes: Array  # float32 [layer][block][row][lane]
     sets: Array  # int32 [layer][block][word][lane]: a bit for each job that is not placed
     hashes: Array  # int32 [layer][node]
@@ -79,21 +79,18 @@ def _begin(tables: Tables, batch: Batch, beam: int, room: Workspace) -> None:
     back = (1 << FRONT_BITS) - int(guide[Trait.FRONT.value] * np.float32(1 << FRONT_BITS))
     for k in range(length):
         job = room.jobs[k] = batch.orders[beam, batch.firsts[beam] + k]
-        slope, bulge = tables.profiles[job, 0], tables.profiles[job, 1]
-        either = guide[Trait.BULGE.value] * bulge
-        either += guide[Trait.SIZE.value] * tables.profiles[job, 2]
-        room.rewards[0, k] = either + guide[Trait.SLOPE.value] * slope
-        room.rewards[1, k] = either - guide[Trait.SLOPE.value] * slope
+        tilt = either = np.float32(0)
+        for column in range(Trait.SLOPE.value, Trait.BULGE.value):
+            tilt += guide[column] * tables.profiles[job, column - Trait.SLOPE.value]
+        for column in range(Trait.BULGE.value, Trait.FRONT.value):
+            either += guide[column] * tables.profiles[job, column - Trait.SLOPE.value]
+        room.rewards[0, k], room.rewards[1, k] = either + tilt, either - tilt
         room.salts[0, k], room.salts[1, k] = draw(0, k), draw(1, k)
         opens_whole_order = k < 2 and length == len(tables.profiles)
         side = ((k + 1) * back >> FRONT_BITS) - (k * back >> FRONT_BITS)
         room.sides[k] = k if opens_whole_order else side
 
     machines, zero = root.shape[1], native(room.nodes)
-    step = guide[Trait.CROSSING.value] / np.float32(2 * length)
-    room.crossing[0, 0] = room.crossing[1, 0] = 0
-    for k in range(1, machines):
-        room.crossing[0, k] = room.crossing[1, machines - k] = step * (root[2, k - 1] + root[2, k])
     for row in range(3 * machines + 2):
         value = root[row // machines, row % machines] if row < 3 * machines else np.float32(0)
         store(room.nodes, row * LANES, zero + value)
@@ -103,18 +100,31 @@ def _begin(tables: Tables, batch: Batch, beam: int, room: Workspace) -> None:
 
 
 @inline
+def _blend(guide: Array, trait: int, share: np.float32, last: np.float32) -> np.float32:
+    """A trait's value when this share of the jobs is left."""
+    value = guide[trait + 1] + (guide[trait] - guide[trait + 1]) * share
+    return value + (guide[trait + 2] - value) * last  # type: ignore[no-any-return]
+
+
+@inline
 def _level(tables: Tables, batch: Batch, beam: int, room: Workspace, depth: int) -> Level:
     guide, side, left = batch.guides[beam], np.int64(room.sides[depth]), batch.lengths[beam] - depth
+    share = np.float32(left - 1) / np.float32(len(tables.profiles))
+    last = np.float32(LAST_JOBS) / np.float32(left + LAST_JOBS)
+    remaining = _blend(guide, Trait.REMAINING.value, share, last) * (last / np.float32(LAST_JOBS))
+    square, lasting = share * share, guide[Trait.LASTING.value]
     return Level(
-        side,  # type: ignore[arg-type]
-        guide[Trait.SOFTNESS.value] * np.float32(left) / np.float32(left + 4),
-        guide[Trait.LOAD.value] / np.float32(2),
-        guide[Trait.IDLE.value],
-        tables.decay[left],
-        np.float32(left - 1) / np.float32(len(tables.profiles)),
-        batch.limits[beam],
-        room.crossing[side],
-        tables.idle[left],
+        side=side,  # type: ignore[arg-type]
+        softness=_blend(guide, Trait.SOFTNESS.value, share, last),
+        half_load=_blend(guide, Trait.LOAD.value, share, last) / np.float32(2),
+        idle_price=_blend(guide, Trait.IDLE.value, share, last),
+        decay=tables.decay[left],
+        urgency=share * (square + (np.float32(1) - square) * lasting),
+        limit=batch.limits[beam],
+        fixed=_blend(guide, Trait.CROSSING.value, share, last) - remaining * np.float32(left),
+        remaining=remaining / np.float32(2),
+        crossing=tables.crossing[side],
+        idle=tables.idle[left],
     )
 
 

@@ -16,7 +16,8 @@ SHARED_BYTES = 1280
 QUAD = 4
 MOST_HELD = 20  # machines whose terms fit in a thread's registers
 ALIGNMENT = 128  # of each array in a workspace: a line of the cache
-_CONSTANTS = ("JOB_BITS", "WORD", "FRONT_BITS", "POOL", "CROWDED", "SLOTS", "COPY_BITS", "FAR")
+GROWTH = 2  # scratch is reserved for beams that are so much wider, since later ones will be
+_CONSTANTS = ("JOB_BITS", "WORD", "FRONT_BITS", "POOL", "CROWDED", "SLOTS", "COPY_BITS", "FAR", "COLUMNS", "LAST_JOBS")
 
 
 def build(held_machines: int) -> Build:
@@ -25,7 +26,6 @@ def build(held_machines: int) -> Build:
         HELD_MACHINES=held_machines,
         THREADS=THREADS,
         SHARED_BYTES=SHARED_BYTES,
-        TRAITS=len(Trait),
         **{name: getattr(engine, name) for name in _CONSTANTS},
         **{member.name: member.value for member in (*Trait, *Status)},
     )
@@ -44,7 +44,6 @@ def layout(batch: Batch) -> dict[str, int]:
     fresh = THREADS * min(jobs, int(batch.choices.max()))
     sizes = {
         "job_rows": 2 * jobs * (padded + QUAD) * 4,
-        "crossing": 2 * machines * 4,
         "layers": 2 * rows * pitch * 4,
         "trail": jobs * pitch * 4,
         "terms": 0 if held_machines(machines) else padded * THREADS * 16,
@@ -98,8 +97,8 @@ class BlockBeams:
         if blocks * each <= self._scratch_bytes:
             return blocks
         self._scratch, self._scratch_bytes = None, 0
-        # Later beams will be wider, and the annealer needs room too.
-        size = max(min(2 * blocks * each, self._gpu.free_bytes() // 2), each)
+        spare = self._gpu.free_bytes() // 2  # the annealer needs room too
+        size = max(min(GROWTH * blocks * each, spare), each)
         while self._scratch is None:
             try:
                 self._scratch, self._scratch_bytes = self._gpu.empty(size, np.uint8), size

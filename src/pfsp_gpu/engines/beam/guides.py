@@ -1,61 +1,77 @@
 """Fitting the beams' guide to the shop at hand, by trial."""
 
+from functools import cache
+from pathlib import Path
+
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.engines.beam.task import Floats, Trait
+from pfsp_gpu.engines.beam.task import COLUMNS, Floats, Trait
 from pfsp_gpu.search.plain_shop import PlainShop
+
+POSITIVE = slice(Trait.CROSSING)  # these are fitted as logarithms, and varied by a factor
+UNIFORM_DEVIATION = 0.6  # of the times that it was fitted on, in mean times
 
 # The deviation of each trial from the present guide.
 SPREAD = {
     Trait.SOFTNESS: 0.15,
     Trait.IDLE: 0.5,
     Trait.CROSSING: 0.06,
+    Trait.REMAINING: 0.2,
     Trait.LOAD: 0.04,
+    Trait.LASTING: 0.0,
     Trait.SLOPE: 0.018,
+    Trait.TWIST: 0.012,
     Trait.BULGE: 0.018,
     Trait.SIZE: 0.018,
+    Trait.UNEVEN: 0.012,
+    Trait.JAGGED: 0.0,
     Trait.FRONT: 0.06,
 }
-RELATIVE = slice(Trait.CROSSING)  # these vary by a factor, and so stay above 0
 LEARNING_RATE = 0.15
 RECENT = 8
-UNIFORM_DEVIATION = 0.6  # in mean times
+
+
+@cache
+def fitted() -> NDArray[np.float64]:
+    """Guides for a grid of shapes, fitted on generated shops with uniform times."""
+    return np.loadtxt(Path(__file__).with_suffix(".csv"), delimiter=",", encoding="utf-8")
+
+
+def weights(jobs: int, machines: int) -> NDArray[np.float64]:
+    """Of the fitted guides, for a shape between theirs. Beyond them, the nearest serves."""
+    shares = np.ones(len(fitted()))
+    for size, sizes in zip(np.log([jobs, machines]), np.log(fitted()[:, :2].T), strict=True):
+        grid = np.unique(sizes)
+        shares *= [np.interp(size, grid, grid == own) for own in sizes]
+    return shares
 
 
 def first_guide(shop: PlainShop) -> NDArray[np.float64]:
-    """Fitted on generated shops with uniform times.
-
-    Where times vary more than those, paths stray further from their estimates.
-    """
-    jobs, machines = shop.times.shape
-    breadth = min(5 * machines / jobs, 2.5)
+    """Where times vary more than uniform ones, paths stray further from their estimates."""
+    guide: NDArray[np.float64] = weights(*shop.times.shape) @ fitted()[:, 2:]
+    guide[POSITIVE] = np.exp(guide[POSITIVE])
     deviation = np.minimum(shop.times / shop.typical, 20).std()  # one huge time must not set it
     wilder = min(max(float(deviation) / UNIFORM_DEVIATION, 1), 3)
-    guide = {
-        Trait.SOFTNESS: 1.25 * breadth**0.15 * (machines / 20) ** 0.35 * wilder,
-        Trait.IDLE: 0.007 * breadth**0.6,
-        Trait.CROSSING: 1.21 * breadth**0.15 * wilder**0.4,
-        Trait.LOAD: 1.12,
-        Trait.SLOPE: 0.065 * wilder,
-        Trait.BULGE: 0.045 * breadth**0.5,
-        Trait.SIZE: 0.0,
-        Trait.FRONT: 0.5,
-    }
-    return np.array([guide[trait] for trait in Trait]).round(6)  # powers differ between CPUs
+    guide[Trait.SOFTNESS : Trait.IDLE] *= wilder
+    guide[Trait.CROSSING : Trait.REMAINING] *= wilder**0.4
+    guide[Trait.SLOPE] *= wilder
+    return guide.round(6)  # the last digits of logarithms and powers differ between CPUs
 
 
 class Guides:
     def __init__(self, shop: PlainShop, random: np.random.Generator) -> None:
         self._guide, self._random = first_guide(shop), random
         self._spread = np.array([SPREAD[trait] for trait in Trait])
+        self._columns = np.diff([*Trait, COLUMNS])  # of each trait
         self._recent = np.zeros(0, np.int64)
 
     def draw(self, count: int) -> Floats:
         steps = self._random.standard_normal((count, len(Trait))) * self._spread
+        steps = steps.repeat(self._columns, axis=1)
         guides = self._guide + steps
-        root = 1 + steps[:, RELATIVE] / 4  # of a power that stands in for the exponential
-        guides[:, RELATIVE] = self._guide[RELATIVE] * np.square(root * root)
+        root = 1 + steps[:, POSITIVE] / 4  # of a power that stands in for the exponential
+        guides[:, POSITIVE] = self._guide[POSITIVE] * np.square(root * root)
         guides[:, Trait.FRONT] = np.minimum(np.maximum(guides[:, Trait.FRONT], 0), 1)
         return guides.astype(np.float32)
 

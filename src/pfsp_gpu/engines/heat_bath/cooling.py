@@ -1,5 +1,6 @@
 """Temperatures in proportion to what moves cost in the shop at hand."""
 
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -40,5 +41,5 @@ def _uphill_cost(run: Run, shop: PlainShop, order: NDArray[np.int64]) -> float:
         through = times.cumsum(axis=0)
         makespans = (through + np.maximum.accumulate(heads - through + times) + tails).max(axis=0)
         if (uphill := makespans > makespans[lifted]).any():
-            costs.append(np.median(makespans[uphill] - makespans[lifted]))
-    return min(float(np.median(costs)), 4 * shop.typical) if costs else shop.typical
+            costs.append(median((makespans[uphill] - makespans[lifted]).tolist()))
+    return min(float(median(costs)), 4 * shop.typical) if costs else shop.typical

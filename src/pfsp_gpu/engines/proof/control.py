@@ -52,6 +52,7 @@ class Prover:
         self._times = shop.times
         self._node_cost = _node_cost(*shop.times.shape)
         self._main: ProofTurn | None = None
+        self._progress = 0.0, 0.0  # the main search's cost so far, and its share of the tree
         self._too_hard = math.inf  # the lowest limit that a probe of `_probe_nodes` gave up on
         self._probe_nodes = 0
 
@@ -85,6 +86,8 @@ class Prover:
     def absorb(self, turn: ProofTurn) -> None:
         self._is_busy = False
         self.work += turn.cost
+        if turn is self._main:
+            self._progress = turn.search.nodes * self._node_cost, turn.search.share
         if turn.search.exhausted:
             self.bound = max(self.bound, turn.limit)
         elif turn is not self._main and turn.found is None:
@@ -94,9 +97,8 @@ class Prover:
         """How much of the work proofs deserve, from how far the main search has come."""
         if len(self._times) > MAX_JOBS:
             return 0
-        search = self._main and self._main.search
-        hopeless = search and search.nodes * self._node_cost > OPTIMISM * search.share * work_left
-        return HOPELESS_SHARE if hopeless else HOPEFUL_SHARE
+        spent, done = self._progress
+        return HOPELESS_SHARE if spent > OPTIMISM * done * work_left else HOPEFUL_SHARE
 
     def _turn(self, best: int, cost: float) -> ProofTurn:
         from pfsp_gpu.engines.proof.cpu import DepthFirst

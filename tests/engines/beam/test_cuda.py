@@ -1,0 +1,122 @@
+"""The kernel under the sanitizers, on large shops, and with little time or memory."""
+
+import numpy as np
+import pytest
+
+from pfsp_gpu.devices.cuda.probe import open_gpu
+from pfsp_gpu.engines.beam import cuda
+from pfsp_gpu.engines.beam.task import Tables, finish
+from pfsp_gpu.model.errors import BackendError, Malfunction
+from pfsp_gpu.model.generate import generate
+from tests.devices.cuda.emulator import SECONDS_A_READING
+from tests.devices.cuda.fake_cupy import FakeGpu
+from tests.devices.provide import SANITIZERS, emulate
+from tests.engines.beam.stories import batch_of, plain, story
+
+
+def on_gpu(shop, *beams):
+    """As `story`, but with no self-test first."""
+    batch = batch_of(shop, *beams)
+    finish(cuda.BlockBeams(open_gpu(0), Tables.of(shop)), batch, 1)
+    return batch.orders.tolist(), batch.outcomes.tolist()
+
+
+@pytest.fixture
+def exact_scratch(monkeypatch):
+    """With no padding and nothing to spare, an array that is too small meets the next, or the end."""
+    monkeypatch.setattr(cuda, "ALIGNMENT", 16)
+    monkeypatch.setattr(cuda, "GROWTH", 1)
+
+
+@SANITIZERS
+@pytest.mark.parametrize("machines", [3, 21])
+def test_no_races_overruns_or_undefined_behaviour(
+    monkeypatch, cpu, exact_scratch, sanitizer, machines
+):
+    emulate(monkeypatch, FakeGpu(processors=1), sanitizer=sanitizer)
+    shop = plain(generate(33, machines))
+    beams = {"width": 2, "choices": 7}, {"width": 270, "length": 7}, {"width": 4, "below": 1}
+    assert on_gpu(shop, *beams) == story(cpu, shop, *beams)
+
+
+@pytest.mark.parametrize("machines", [5, 12, 14, 20])
+def test_each_other_build_keeps_to_its_memory(monkeypatch, cpu, exact_scratch, machines):
+    emulate(monkeypatch, sanitizer="memory")
+    shop = plain(generate(8, machines))
+    assert on_gpu(shop, {"width": 32}) == story(cpu, shop, {"width": 32})
+
+
+@pytest.mark.parametrize("times", [generate(40, 4), np.ones((40, 4), int)], ids=["varied", "tied"])
+def test_a_crowded_pool_is_cut_between_the_threads_turns(gpu, cpu, exact_scratch, times):
+    beam = {"width": 800, "first": 2, "length": 36}
+    assert on_gpu(plain(times), beam) == story(cpu, plain(times), beam)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "machines", "beam"),
+    [
+        (800, 60, {"width": 8}),
+        (20_000, 2, {"width": 8, "first": 19_700, "length": 300, "choices": 40}),
+        (5, 1000, {"width": 8}),
+        (12, 2, {"width": 40_000, "length": 10}),
+    ],
+    ids=str,
+)
+def test_large_shops_and_beams(gpu, cpu, monkeypatch, jobs, machines, beam):
+    shop = plain(generate(jobs, machines))
+    assert on_gpu(shop, beam) == story(cpu, shop, beam)
+
+
+def test_a_block_takes_beam_after_beam(gpu, cpu):
+    shop = plain(generate(6, 3))
+    beams = [{"width": 1 + k % 7, "first": k % 2, "length": 1 + k % 5} for k in range(60)]
+    assert on_gpu(shop, *beams) == story(cpu, shop, *beams)
+
+
+def test_a_launch_ends_at_its_deadline(monkeypatch):
+    emulate(monkeypatch)
+    shop = plain(generate(60, 2))
+    batch, runner = batch_of(shop, {"width": 1}), cuda.BlockBeams(open_gpu(0), Tables.of(shop))
+    runner.begin(batch)
+    runner.launch(10 * SECONDS_A_READING)  # it reads the clock after each depth
+    runner.collect()
+    assert 5 <= batch.outcomes[0, 1] <= 20
+
+
+def test_short_of_memory_fewer_beams_run_at_once_with_the_same_results(monkeypatch, cpu):
+    shop, beams, blocks = plain(generate(8, 3)), [{"width": 600}] * 5, []
+    gpu = emulate(monkeypatch).gpus[0]
+    each = cuda.layout(batch_of(shop, *beams))["workspace_bytes"]
+    for gpu.memory in (20 * each, 5 * each, each + 10_000):
+        runner, batch = cuda.BlockBeams(open_gpu(0), Tables.of(shop)), batch_of(shop, *beams)
+        finish(runner, batch, 1)
+        assert (batch.orders.tolist(), batch.outcomes.tolist()) == story(cpu, shop, *beams)
+        blocks.append(runner.blocks)
+        del runner
+    assert blocks == [4, 2, 1]
+    gpu.memory = each
+    with pytest.raises(BackendError, match="too little free memory"):
+        on_gpu(shop, *beams)
+
+
+def test_memory_that_is_free_but_in_pieces_narrows_the_batch_too(monkeypatch, cpu):
+    shop, beams = plain(generate(8, 3)), [{"width": 600}] * 5
+    cupy = emulate(monkeypatch)
+    cupy.gpus[0].memory = 2 * cuda.layout(batch_of(shop, *beams))["workspace_bytes"]
+    cupy.cuda.runtime.memGetInfo = lambda: (2**40, 2**40)
+    assert on_gpu(shop, *beams) == story(cpu, shop, *beams)
+
+
+def test_the_scratch_grows_with_the_beams(gpu, cpu):
+    shop = plain(generate(9, 3))
+    runner = cuda.BlockBeams(gpu, Tables.of(shop))
+    for width in (4, 900, 30):
+        finish(runner, batch := batch_of(shop, *[{"width": width}] * 2), 1)
+        assert batch.orders.tolist() == story(cpu, shop, *[{"width": width}] * 2)[0]
+
+
+def test_an_order_that_lacks_a_job_does_not_get_out(monkeypatch):
+    cupy = emulate(monkeypatch)
+    cupy.edit = lambda source: source.replace("suffix++ : --prefix", "suffix : --prefix")
+    with pytest.raises(Malfunction, match="wrong answer"):
+        on_gpu(plain(generate(9, 3)), {"width": 4})
