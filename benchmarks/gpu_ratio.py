@@ -1,45 +1,77 @@
-"""How many times more schedules your GPU prices than your CPU, and what that gains.
+"""Your GPU beside your CPU, in about two minutes, as Markdown to paste into a report.
 
-python benchmarks/gpu_ratio.py [--seconds 5] [--device 0] [--sample]
+python benchmarks/gpu_ratio.py [--seconds 4] [--device 0] [--sample]
 """
 
 import argparse
 import sys
+from collections.abc import Iterator
 
 from common import hardware, table
 
-import pfsp_gpu
+from pfsp_gpu import __version__, read, solve
+from pfsp_gpu.devices import Cpu, Gpu
+from pfsp_gpu.devices.cuda.probe import open_gpu, versions
+from pfsp_gpu.engines import heat_bath, metropolis
+from pfsp_gpu.engines.beam.work import rates
 from pfsp_gpu.model.errors import BackendError
+from pfsp_gpu.model.generate import generate
 
-CASES = [  # instance, objective
-    ("ta051", "makespan"),
-    ("ta051", "flowtime"),
-    ("ta081", "makespan"),
-    ("ta101", "makespan"),
-    ("ta111", "makespan"),
+SIZES = [(50, 20), (100, 60), (500, 20)]
+CASES = [  # instance, method, objective
+    ("ta051", "auto", "makespan"),
+    ("ta051", "auto", "flowtime"),
+    ("ta051", "beam", "makespan"),
+    ("ta051", "anneal", "makespan"),
+    ("ta055", "auto", "makespan"),
+    ("ta081", "auto", "makespan"),
+    ("ta081", "beam", "makespan"),
+    ("ta087", "auto", "makespan"),
+    ("ta101", "auto", "makespan"),
+    ("ta102", "auto", "makespan"),
 ]
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=5, help="for each run")
-    parser.add_argument("--device", type=int, default=0)
-    parser.add_argument("--sample", action="store_true", help="one case for each engine")
-    arguments = parser.parse_args()
+def speeds(gpu: Gpu, cpu: Cpu, size: tuple[int, int], seconds: float) -> Iterator[list[str]]:
+    def row(what: str, on_gpu: float, on_cpu: float) -> list[str]:
+        figures = f"{on_gpu / 1e6:,.1f}", f"{on_cpu / 1e6:,.1f}", f"{on_gpu / on_cpu:,.1f}"
+        return [f"{size[0]}×{size[1]}", what, *figures]
 
-    rows = []
-    for name, objective in CASES[:2] if arguments.sample else CASES:
-        shop = pfsp_gpu.read(name)
-        options = {"method": "anneal", "objective": objective, "time": arguments.seconds}
-        gpu = pfsp_gpu.solve(shop, backend="cuda", device=arguments.device, **options)
-        cpu = pfsp_gpu.solve(shop, backend="cpu", **options)
-        on_gpu, on_cpu = (result.moves / result.seconds / 1e6 for result in (gpu, cpu))
-        case = [name, f"{shop.jobs}×{shop.stages}", objective]
-        speeds = [f"{on_gpu:,.1f}", f"{on_cpu:,.1f}", f"{on_gpu / on_cpu:.1f}"]
-        rows.append([*case, *speeds, gpu.chains, gpu.value, cpu.value])
-    header = ["instance", "size", "objective", "GPU, M moves/s", "CPU, M moves/s", "ratio"]
-    table([*header, "chains", "GPU value", "CPU value"], rows)
-    print(f"\n{gpu.device} against {hardware()}, {arguments.seconds:g} s a run.")
+    shop, devices = generate(*size), (gpu, cpu)
+    nodes, moves = zip(*(rates(device, shop, seconds) for device in devices), strict=True)
+    yield row("beam nodes", *nodes)
+    yield row("beam moves", *moves)
+    for name, engine in ("heat-bath moves", heat_bath), ("Metropolis moves", metropolis):
+        yield row(name, *(engine.moves_per_second(device, shop, seconds) for device in devices))
+
+
+def quality(case: tuple[str, str, str], device: int, seconds: float) -> list[str]:
+    name, method, objective = case
+    shop, options = read(name), {"method": method, "objective": objective, "time": seconds}
+    results = (solve(shop, backend=each, device=device, **options) for each in ("cuda", "cpu"))
+    values = [f"{each.value}{'*' * each.optimal} ({each.gap_percent:+.2f} %)" for each in results]
+    return [name, f"{shop.jobs}×{shop.stages}", method, objective, *values]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seconds", type=float, default=4, help="for each run")
+    parser.add_argument("--device", type=int, default=0)
+    parser.add_argument("--sample", action="store_true", help="only the first rows")
+    options = parser.parse_args()
+    sizes, cases = (SIZES[:1], CASES[:2]) if options.sample else (SIZES, CASES)
+
+    gpu = open_gpu(options.device)
+    print(
+        f"{gpu.name} (sm_{gpu.capability}, {gpu.processors} multiprocessors) beside {hardware()}."
+    )
+    print(", ".join(map(" ".join, ({"pfsp-gpu": __version__} | versions()).items())) + ".\n")
+    with Cpu() as cpu:
+        rows = (row for size in sizes for row in speeds(gpu, cpu, size, options.seconds / 4))
+        table(["size", "million a second", "GPU", "CPU, all cores", "ratio"], rows)
+    print(f"After {options.seconds:g} s, and against the best known. * marks a proof.\n")
+    header = ["instance", "size", "method", "objective", "with the GPU", "CPU alone"]
+    table(header, (quality(case, options.device, options.seconds) for case in cases))
 
 
 if __name__ == "__main__":

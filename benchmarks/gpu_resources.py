@@ -17,6 +17,7 @@ from common import table
 sys.path.append(str(Path(__file__).parents[1]))  # the tests know how to call the compiler
 
 from pfsp_gpu.devices.cuda.source import WARP
+from pfsp_gpu.engines.beam import cuda as beam
 from pfsp_gpu.engines.heat_bath import cuda as heat_bath
 from pfsp_gpu.engines.heat_bath.control import window_for
 from pfsp_gpu.engines.metropolis import cuda as metropolis
@@ -28,8 +29,11 @@ from tests.engines.builds import BUILDS
 
 SIZES = [(50, 20), (100, 20), (500, 20)]
 HEAT_BATH, METROPOLIS = "heat bath, 16 bits, shared", "Metropolis, 32 bits, line, shared"
+HELD, STREAMED = "beam, 20 machines held", "beam, 0 machines held"
 # Each inner loop is the shortest with so many of one instruction: build, opcode, count, cells.
 LOOPS = {
+    "beam, 20 machines": (HELD, "LDG.E.128", 5, 20),
+    "beam, more": (STREAMED, "LDG.E.128", 10, 24),
     "heads and tails": (HEAT_BATH, "SHFL.UP", 4, 8),
     "pricing": (HEAT_BATH, "LDS", 15, 10),
     "Metropolis": (METROPOLIS, "STS", 5, 5),
@@ -50,6 +54,14 @@ def residency(architectures, name, workspaces):
     sizes = [f"{n}×{m}: {size:,} B" for (n, m), size in zip(SIZES, workspaces, strict=True)]
     print(f"\nResident chains a multiprocessor ({name})\n")
     table(["architecture", "registers", *sizes], rows)
+
+
+def beams(architecture):
+    yield f"sm_{architecture}"
+    for name in (HELD, STREAMED):
+        registers = compiled(architecture, name).used("advance", "registers")
+        resident = ARCHITECTURES[architecture].resident_blocks
+        yield f"{registers}; {resident(beam.THREADS, registers, beam.SHARED_BYTES)}"
 
 
 def instructions_per_cell(architecture, name, opcode, count, cells):
@@ -75,6 +87,9 @@ def main():
     residency(architectures, HEAT_BATH, [heat_bath.workspace_bytes(*size, 16) for size in widths])
     problems = [flatten(generate(*size), MAKESPAN) for size in SIZES]
     residency(architectures, METROPOLIS, [metropolis.workspace_bytes(each) for each in problems])
+
+    print("\nRegisters and resident beams a multiprocessor\n")
+    table(["architecture", HELD, STREAMED], map(beams, architectures))
 
     rows = []
     for architecture in architectures:

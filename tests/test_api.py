@@ -119,3 +119,9 @@ def test_descent_can_start_an_annealer():
     result = solve(read("ta021"), method="seasa", params={"start": "descent"}, steps=3, **CPU)
     assert result.value <= descended < solve(read("ta021"), method="neh").value
     assert result.stop_reason == "steps"
+
+
+def test_steps_run_out_where_beams_have_next_to_nothing_to_do():
+    times = [[0.1**0.5, 3**0.5], [2**0.5, 0.7**0.5], [5**0.5, 1e-7**0.5]]  # too fine for a proof
+    result = solve([*times, [7**0.5, 11**0.5]], method="beam", steps=100_000, **CPU)
+    assert result.moves < 10**6

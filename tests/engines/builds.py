@@ -14,7 +14,10 @@ _SHOP = {True: "line", False: "hybrid"}
 BUILDS = {
     "probe": PROBE,
     "population": POPULATION,
-    **{f"beam, {held} machines held": beam.build(held) for held in map(beam.held_machines, range(1, 25))},
+    **{
+        f"beam, {held} machines held": beam.build(held)
+        for held in map(beam.held_machines, range(1, 25))
+    },
     **{
         f"heat bath, {bits} bits, {_MEMORY[is_shared]}": heat_bath.build(bits, is_shared)
         for bits, is_shared in product((16, 32, 64), _MEMORY)

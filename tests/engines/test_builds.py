@@ -10,7 +10,13 @@ from tests.engines.builds import BUILDS
 
 # Except on one architecture, the builds closest to their limit of registers stand for the others.
 # benchmarks/gpu_resources.py compiles them all everywhere.
-HEAVIEST = ("population", "beam, 20 machines held", "beam, 0 machines held", "heat bath, 32 bits, global", "Metropolis, 32 bits, hybrid, global")
+HEAVIEST = (
+    "population",
+    "beam, 20 machines held",
+    "beam, 0 machines held",
+    "heat bath, 32 bits, global",
+    "Metropolis, 32 bits, hybrid, global",
+)
 CASES = [
     (architecture, name)
     for architecture in ARCHITECTURES

@@ -7,6 +7,9 @@ import pytest
 
 from pfsp_gpu import evaluate, solve
 from pfsp_gpu.cli import dispatch
+from pfsp_gpu.engines.beam import Planner
+from pfsp_gpu.engines.beam import work as beam
+from pfsp_gpu.engines.beam.cuda import BlockBeams
 from pfsp_gpu.engines.heat_bath import work as heat_bath
 from pfsp_gpu.engines.heat_bath.cuda import BlockChains
 from pfsp_gpu.engines.metropolis import work as metropolis
@@ -19,6 +22,8 @@ from tests.devices.provide import CUDA_DEVICES, emulate, provide
 
 ANNEAL = {"method": "anneal", "steps": 40, "chains": 5, "seed": 3}
 CROWD = ANNEAL | {"chains": 17, "threads": 1}  # too many for `auto` to keep on the CPU
+BEAMS = {"method": "beam", "steps": 40}
+MANY_BEAMS = BEAMS | {"chains": 65, "steps": 3000}
 
 
 @pytest.fixture(scope="class", params=CUDA_DEVICES)
@@ -41,6 +46,8 @@ class TestSameAsTheCpu:
             pytest.param(generate(31, 33), {}, id="31x33"),
             pytest.param(generate(33, 31), {"method": "auto"}, id="33x31"),
             pytest.param(generate(32, 32), {"chains": 33, "steps": 12}, id="32x32"),
+            pytest.param(generate(24, 21), BEAMS, id="beams"),
+            pytest.param(generate(14, 14), MANY_BEAMS, id="a GPU's batches"),
             pytest.param(generate(1, 3), {}, id="one job"),
             pytest.param(generate(5, 1), {}, id="one machine"),
             pytest.param(generate(12, 9).times / 7, {}, id="decimals"),
@@ -71,11 +78,25 @@ class TestUnderATimeBudget:
         assert result.value < evaluate(shop, objective=objective).value
         assert result.backend == "cuda" or backend == "auto"
 
+    def test_beams_run_on_the_gpu_while_the_cpu_proves_and_searches(self, gpu, monkeypatch):
+        def absorb(planner, plan):
+            really_absorb(planner, plan)
+            if planner.spent:
+                narrowest.add(planner.size.narrowest)
+
+        def has_all(progress):
+            return len(narrowest) == 2 and progress.lower_bound > evaluate(shop).lower_bound
+
+        shop, narrowest, really_absorb = generate(24, 20), set(), Planner.absorb
+        monkeypatch.setattr(Planner, "absorb", absorb)
+        result = solve(shop, method="beam", backend="cuda", time=60, on_progress=has_all)
+        assert (result.stop_reason, narrowest) == ("interrupted", {8, 256})
+
     def test_beams_feed_the_chains_until_the_user_stops_it(self, gpu, monkeypatch):
         fed, replace = [], BlockChains.replace
         search = Team.search
         monkeypatch.setattr(Team, "search", lambda team, share: search(team, share / 50))
-        monkeypatch.setattr(Team, "try_annealing", lambda *_, beams: Trial(-1, -1))
+        monkeypatch.setattr(Team, "try_annealing", lambda *_: Trial(-1, -1))
 
         def spy(population, chains, solutions):
             fed.append(chains)
@@ -132,6 +153,39 @@ def test_the_best_order_outlives_the_device(monkeypatch, backend):
     assert (later.backend, notices.count("Using the CPU")) == ("cpu", 1)
 
 
+@pytest.mark.parametrize("backend", ["auto", "cuda"])
+def test_the_beams_best_order_outlives_the_device(monkeypatch, backend):
+    def absorb(planner, plan):
+        really_absorb(planner, plan)
+        gpu.launches_left = min(gpu.launches_left, gpu.launches)
+
+    gpu, shop, really_absorb = emulate(monkeypatch).gpus[0], generate(18, 18), Planner.absorb
+    monkeypatch.setattr(Planner, "absorb", absorb)
+    result, notices = notices_of(shop, backend=backend, **MANY_BEAMS)
+    assert "illegal memory access" in notices
+    assert result.value < solve(shop, method="neh").value
+    assert result.stop_reason == {"auto": "steps", "cuda": "interrupted"}[backend]
+
+
+def test_a_batch_that_finds_no_room_on_the_gpu_is_not_lost(monkeypatch):
+    def begin(runner, batch):
+        begun.append(batch)
+        gpu.memory = 0 if len(begun) == 3 else 2**30  # the first is the self-test's
+        really_begin(runner, batch)
+
+    gpu, shop, begun = emulate(monkeypatch).gpus[0], generate(24, 20), []
+    really_begin = BlockBeams.begin
+    monkeypatch.setattr(BlockBeams, "begin", begin)
+    assert outcome(shop, "cuda", **BEAMS) == outcome(shop, "cpu", **BEAMS)
+    assert len(begun) > 3
+
+
+def test_a_gpu_whose_beams_differ_from_the_cpus_is_not_used(monkeypatch):
+    emulate(monkeypatch).edit = lambda source: source.replace("either - tilt", "either + tilt")
+    result, notices = notices_of(generate(14, 14), **MANY_BEAMS)
+    assert (result.backend, "failed the self-test of beam.cu" in notices) == ("cpu", True)
+
+
 def test_a_fault_in_mid_run_sets_the_exit_status(monkeypatch, capsys):
     gpu = emulate(monkeypatch).gpus[0]
     command = ["run", "ta021", "--method", "anneal", "--backend", "cuda", "--json", "--chains", "2"]
@@ -144,13 +198,14 @@ def test_a_fault_in_mid_run_sets_the_exit_status(monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("work", "options"),
     [
+        (beam.Work, {"method": "beam"}),
         (heat_bath.Work, {"method": "anneal"}),
         (metropolis.Work, {"objective": "flowtime"}),
         (metropolis.Work, {"method": "osman-potts", "chains": 40}),
     ],
 )
 @pytest.mark.parametrize("faster", ["cpu", "cuda"])
-def test_every_timed_anneal_compares_the_devices(monkeypatch, work, options, faster):
+def test_every_timed_piece_of_work_compares_the_devices(monkeypatch, work, options, faster):
     emulate(monkeypatch)
     monkeypatch.setattr(work, "speed", lambda _, on: Speed(2, 1e9 if on.backend == faster else 1))
     assert solve(generate(12, 9), time=0.3, threads=1, **options).backend == faster
@@ -159,7 +214,7 @@ def test_every_timed_anneal_compares_the_devices(monkeypatch, work, options, fas
 def test_a_slow_trial_does_not_cost_the_run_its_gpu(monkeypatch):
     def speed(work, device):
         pieces.setdefault(id(work), work)
-        return Speed(2, 1e6 if device.backend == "cpu" else 1 if len(pieces) <= 2 else 1e9)
+        return Speed(2, 1e6 if device.backend == "cpu" else 1 if len(pieces) == 1 else 1e9)
 
     def start(work, device, starts):
         started.append(device.backend)
@@ -184,7 +239,7 @@ def test_the_trial_is_measured_against_the_beams_own_best(monkeypatch):
     trials, really_try = [], Team.try_annealing
     monkeypatch.setattr(Team, "try_annealing", try_annealing)
     monkeypatch.setattr(Portfolio, "search", lambda *_: None)
-    monkeypatch.setattr(Portfolio, "work", lambda *_: None)
+    monkeypatch.setattr("pfsp_gpu.methods.portfolio._Timed.work", lambda *_: None)
     options = {"start": range(40), "chains": 2, "on_progress": lambda _: bool(trials)}
     solve(generate(40, 20), backend="cuda", time=20, **options)
     assert trials[0].best_lead > 1

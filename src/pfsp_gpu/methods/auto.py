@@ -23,12 +23,13 @@ def search(run: Run) -> None:
     team = Team(run)
     if not team.has_time_to_anneal(0.05):  # 2. Annealing would hardly get going.
         team.search(1)
-    elif run.shop.jobs <= 32:  # 3. One long anneal all but always finds the optimum.
-        team.search(0.1)
+    elif run.shop.jobs <= 32:  # 3. One of a few hot anneals all but always finds the optimum.
+        team.search(0.15)
         if team.may_prove:
             team.anneal(BOILING, 0.2)  # a proof is far shorter from the optimum
         team.prove(0.5)
-        team.anneal(BOILING, 1)
+        for anneals_left in 4, 3, 2, 1:
+            team.anneal(BOILING, 1 / anneals_left)
     else:  # 4. Beams open, and a short melt of their orders shows whether annealing matches them.
         team.search(0.2)
         trial = team.try_annealing(MELTING, 0.05)  # its leads are in typical times

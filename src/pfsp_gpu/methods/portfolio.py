@@ -7,6 +7,7 @@ device, so that neither the clock nor the hardware can change the result.
 
 import math
 from abc import ABC, abstractmethod
+from functools import partial
 
 from pfsp_gpu.engines.beam import BeamTurn, Elite, Pipeline, Planner, Work
 from pfsp_gpu.engines.heat_bath import step_cost
@@ -31,7 +32,8 @@ class Portfolio(ABC):
         self._seconds = run.remaining()
         self._beams = Work(shop, self._seconds if run.steps is None else None, run.options.chains)
         self.prover = Prover(shop, math.ceil(run.bound / shop.tick) if shop.exact else 0)
-        run.prepare(lambda: (self._beams.load(run.cpu), self.prover.load()))
+        run.prepare(partial(self._beams.load, run.cpu))
+        run.prepare(self.prover.load)
         self._elite = Elite()
         self._planner = Planner(shop, self._elite, self._beams.size(run.cpu), (run.seed, 0))
         self._planners = [self._planner]
@@ -91,7 +93,7 @@ class Portfolio(ABC):
 
     def _outlook(self) -> tuple[float, float]:
         progress, left = self._budget()
-        most = left / self._planner.size.at_once / LAST_BEAMS
+        most = left / self._planner.size.side_by_side / LAST_BEAMS
         return min(progress, 1), min(most, FIRST_ANSWER + self._work)
 
     def _propose_proof(self) -> ProofTurn | None:
@@ -133,7 +135,7 @@ class _Timed(Portfolio):
             if device is run.cpu:
                 self.work(seconds)
             else:
-                with run.cpu.beside(lambda: self.work(seconds)):
+                with run.cpu.beside(partial(self.work, seconds)):
                     self._drive(device, run.elapsed() + seconds)
             self.report()
         if self._on_gpu:
@@ -148,8 +150,10 @@ class _Timed(Portfolio):
             planner = Planner(self._shop, self._elite, beams.size(gpu), (run.seed, 1))
 
             def outlook() -> tuple[float, float]:
-                rate = beams.speed(gpu).total / planner.size.at_once
-                return self._budget()[0], rate * min(run.remaining(), 1 + run.elapsed()) / LAST_BEAMS
+                rate = beams.speed(gpu).rate
+                return self._budget()[0], rate * min(
+                    run.remaining(), 1 + run.elapsed()
+                ) / LAST_BEAMS
 
             self._planners.append(planner)
             self._on_gpu = Pipeline(beams, planner, run.cpu, outlook)

@@ -134,7 +134,9 @@ class Beam:
         fronts, backs, loads = node.ends[side], node.ends[1 - side][::-1], met(node.load, side)
         softness, half = self.trait(Trait.SOFTNESS, left), self.trait(Trait.LOAD, left) / 2
         remaining = self.trait(Trait.REMAINING, left) * (1 / F(left + LAST_JOBS))
-        fixed = (self.trait(Trait.CROSSING, left) - remaining * F(left)) * self.tables.crossing[side]
+        fixed = (self.trait(Trait.CROSSING, left) - remaining * F(left)) * self.tables.crossing[
+            side
+        ]
         idle_price = self.trait(Trait.IDLE, left)
 
         crossed = base = F(-FAR)
@@ -156,7 +158,9 @@ class Beam:
             rate = enters + self.tables.idle[left, k] * idle_price
             spent = fused(rate, fronts[k], spent)
             room = self.row.limits - (backs[k] + loads[k])
-            relief = fused(step_out + to_enter, -remaining / 2, fused(enters + leaves, -half, enters))
+            relief = fused(
+                step_out + to_enter, -remaining / 2, fused(enters + leaves, -half, enters)
+            )
             terms.insert(0, (fronts[k], room, rate, relief))
         return base - spent, terms
 

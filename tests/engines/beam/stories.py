@@ -17,7 +17,7 @@ def plain(times):
 
 
 def batch_of(shop, *beams, seed=0):
-    """Each beam is a dict with a `width`, and perhaps a `first`, `length`, `choices` and `below`."""
+    """A beam is a dict with a `width`, and perhaps `first`, `length`, `choices` and `below`."""
     random, jobs = np.random.default_rng(seed), len(shop.times)
 
     def column(name, default=None):

@@ -23,7 +23,7 @@ def on_gpu(shop, *beams):
 
 @pytest.fixture
 def exact_scratch(monkeypatch):
-    """With no padding and nothing to spare, an array that is too small meets the next, or the end."""
+    """With nothing to spare, an array that is too small meets the next one, or the end."""
     monkeypatch.setattr(cuda, "ALIGNMENT", 16)
     monkeypatch.setattr(cuda, "GROWTH", 1)
 
@@ -62,7 +62,7 @@ def test_a_crowded_pool_is_cut_between_the_threads_turns(gpu, cpu, exact_scratch
     ],
     ids=str,
 )
-def test_large_shops_and_beams(gpu, cpu, monkeypatch, jobs, machines, beam):
+def test_large_shops_and_beams(gpu, cpu, jobs, machines, beam):
     shop = plain(generate(jobs, machines))
     assert on_gpu(shop, beam) == story(cpu, shop, beam)
 

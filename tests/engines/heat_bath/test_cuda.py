@@ -30,7 +30,9 @@ def test_no_races_overruns_or_undefined_behaviour(monkeypatch, sanitizer, case):
     tell_heat_bath(*case)
 
 
-@pytest.mark.parametrize(("scale", "is_shared"), [(1, False), (2**12, True), (2**12, False), (2**30, True)])
+@pytest.mark.parametrize(
+    ("scale", "is_shared"), [(1, False), (2**12, True), (2**12, False), (2**30, True)]
+)
 def test_each_other_build_keeps_to_its_memory(monkeypatch, scale, is_shared):
     emulate(monkeypatch, sanitizer="memory")
     tell_heat_bath(7, 3, 5, scale, is_shared)

@@ -52,7 +52,7 @@ def test_no_races_overruns_or_undefined_behaviour(monkeypatch, sanitizer, kind, 
 def test_each_other_build_keeps_to_its_memory(monkeypatch, bits, kind, is_shared):
     """With an odd number of jobs, whatever follows the orders in a workspace has to be aligned."""
     emulate(monkeypatch, sanitizer="memory")
-    times = generate(7, 2).times.astype(np.int64) * 2 ** (bits - 32) + 1
+    times = generate(7, 2).times + np.eye(7, 2, dtype=int) * 2 ** (bits - 27)
     shop = Shop(times, machines=[2, 1]) if kind == "parallel" else Shop(times)
     story = flatten(shop, Objective("flowtime")), SHIFTS, 2, 10
     assert story[0].jobs.itemsize == bits // 8

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.engines.beam.elite import Elite
 from pfsp_gpu.engines.beam.guides import Guides
-from pfsp_gpu.engines.beam.task import NODE_EFFORT, WIDEST, Batch, Status, move_cost
+from pfsp_gpu.engines.beam.task import NODE_EFFORT, WIDEST, Batch, Status, cost_of, move_cost
 from pfsp_gpu.search.plain_shop import PlainShop, Solution, as_arrays
 
 Ints = NDArray[np.int64]
@@ -24,34 +24,39 @@ Ints = NDArray[np.int64]
 MEMORY = 2**28  # bytes for the nodes of all the beams on a CPU's threads
 LONGEST_DEPTH = 0.02  # of cost: a beam cannot pause within a depth
 # A beam costs the work so far, divided by the first number + the second for each beam beside it.
-WHOLE_GROWTH, PART_GROWTH = (12, 2), (60, 6)
-WHOLE_SHARES = 0.85, 0.3  # of the work, in the first and in the second half of the budget
+WHOLE_GROWTH, PART_GROWTH = (12, 2), (60, 12)
+WHOLE_SHARES = 0.8, 0.15  # of the work, in the first and in the second half of the budget
 LIMITED_SHARE = 0.6  # of the whole beams: these drop all that cannot beat the best order
 COMPLETION_SHARE = 0.12  # of the batches that are not whole
 PART_SIZES = 0.25, 0.9  # as shares of the order
 COMPLETION_KEEPS = 0.2  # at most this share of a proof's path
 SHORTEST_PART, FEWEST_CHOICES = 50, 24  # neither is cut to less than this, to save time
-CHEAPEST_BEAM = 5e-4
+WORTHWHILE = 10  # a beam costs at least so many times what it costs to start and to end
 # A thread's batch is worth planning if it costs this, or this share of the work so far.
-CHEAPEST_BATCH, BATCH_SHARE = 0.003, 1 / 5
+CHEAPEST_BATCH, BATCH_SHARE = 0.004, 1 / 4
 BEAMS_PER_FAMILY = 16
 
 
 class Size(NamedTuple):
     """The batches that suit some hardware."""
 
-    at_once: int  # beams that are planned before any of them is absorbed
-    in_a_batch: int | None  # None: a few, for one of `at_once` threads
+    side_by_side: int  # beams that run at the same time
+    in_a_batch: int | None  # None: a few, for one of the CPU's threads
     narrowest: int  # every width is a multiple of this
     memory: int  # bytes for a beam
+
+    @property
+    def at_once(self) -> int:
+        """How many beams are planned in ignorance of each other's results."""
+        return self.in_a_batch or self.side_by_side
 
     @classmethod
     def for_threads(cls, threads: int) -> "Size":
         return cls(threads, None, 8, MEMORY // threads)
 
     @classmethod
-    def fixed(cls, beams: int, narrowest: int = 8) -> "Size":
-        return cls(beams, beams, narrowest, MEMORY // 8)
+    def fixed(cls, side_by_side: int, beams: int, narrowest: int = 8) -> "Size":
+        return cls(side_by_side, beams, narrowest, MEMORY // 8)
 
 
 @dataclass(eq=False)
@@ -74,17 +79,22 @@ class Planner:
         self._shop, self._elite = shop, elite
         self._jobs, self._machines = shop.times.shape
         self._move = move_cost(self._machines)
+        self._setup = 5e-5 + 2e-9 * shop.times.size
         self._random = np.random.default_rng(seed)
         self._guides = Guides(shop, self._random)
         self._owed = 0.0  # the work by which whole beams are behind their share
         elite.size = max(elite.size, size.at_once // BEAMS_PER_FAMILY)
 
     def propose(self, progress: float, most: float) -> Plan:
-        """The next batch, when `progress` of the budget is spent. A beam may cost about `most`."""
+        """The next batch, when `progress` of the budget is spent.
+
+        The beams that run one after another on a thread or a block may cost about `most` in all.
+        """
         is_whole = self._owed >= 0 or not self._elite.members
         alone, beside = WHOLE_GROWTH if is_whole else PART_GROWTH
         cost = self.work / (alone + beside * (self.size.at_once - 1))
-        cost = max(min(cost, most), CHEAPEST_BEAM)
+        cost = min(cost, most * self.size.side_by_side / self.size.at_once)
+        cost = max(cost, WORTHWHILE * self._setup)
         if is_whole:
             plan = self._wholes(cost, most)
         elif self._elite.leads and self._random.random() < COMPLETION_SHARE:
@@ -97,19 +107,22 @@ class Planner:
 
     def absorb(self, plan: Plan) -> None:
         """Learn from the beams of a batch that have ended since the last call."""
-        from pfsp_gpu.engines.beam.cpu_roots import makespans
-
         batch, ended = plan.batch, plan.batch.outcomes[:, 0] != Status.UNFINISHED.value
         fresh, plan.absorbed = ended > plan.absorbed, ended
-        _, nodes, moves = (fresh @ batch.outcomes).tolist()
-        spent = (NODE_EFFORT * nodes + moves) * self._move
+        outcomes = batch.outcomes[fresh]
+        spent = cost_of(outcomes, self._machines) + len(outcomes) * self._setup
         rest = 0.0 if ended.all() else max(plan.cost - spent, 0)
         self.work, plan.cost = self.work + spent + rest - plan.cost, rest
-        self.spent, self.moves = self.spent + spent, self.moves + moves
+        self.spent, self.moves = self.spent + spent, self.moves + sum(outcomes[:, 2].tolist())
 
         (found,) = (fresh & (batch.outcomes[:, 0] == Status.FOUND.value)).nonzero()
-        if not len(found):
-            return
+        if len(found):
+            self._keep_best(plan, found)
+
+    def _keep_best(self, plan: Plan, found: NDArray[np.intp]) -> None:
+        from pfsp_gpu.engines.beam.cpu_roots import makespans
+
+        batch = plan.batch
         values = makespans(self._shop.times, batch.orders[found])
         if plan.is_whole:
             self._guides.learn(batch.guides[found], values)
@@ -149,7 +162,8 @@ class Planner:
         return Plan(*self._batch(cost, orders, before, self._jobs - before - after, choices, below))
 
     def _parts(self, cost: float, most: float, progress: float) -> Plan:
-        members, count = self._elite.members, self._count(cost, most)
+        members, shortest = self._elite.members, min(self._jobs, SHORTEST_PART) // 2
+        count = self._count(max(cost, self._least_cost(shortest, shortest)), most)
         among = math.ceil(len(members) * min(1.5 * (1 - progress), 1))  # at last, only the best
         parents = [members[k] for k in self._random.permutation(max(among, 1))[:count].tolist()]
         orders, makespans = as_arrays([solution for solution, _ in parents])
@@ -172,7 +186,7 @@ class Planner:
         firsts: Ints,
         lengths: Ints,
         choices: int,
-        below: NDArray[np.float64],
+        below: NDArray[np.number],
     ) -> tuple[Batch, float]:
         """Beams that are as wide as the cost, the memory and the need to pause allow."""
         narrowest, count = self.size.narrowest, len(orders)
@@ -196,7 +210,7 @@ class Planner:
     def _count(self, cost: float, most: float) -> int:
         """How many beams of this cost make a batch."""
         if beams := self.size.in_a_batch:
-            return max(min(beams, int(beams * most / cost)), 1)
+            return max(min(beams, int(self.size.side_by_side * most / cost)), 1)
         worthwhile = max(self.work * BATCH_SHARE / self.size.at_once, CHEAPEST_BATCH)
         return max(int(min(worthwhile, most) / cost), 1)
 

@@ -231,7 +231,7 @@ def _walk_back(batch: Batch, beam: int, room: Workspace, size: int) -> None:
 def search(
     tables: Tables, batch: Batch, room: Workspace, pool: Pool, place: Array, effort: int
 ) -> None:
-    """Go on from `place`, which is a beam, its depth and its nodes there, until `effort` is spent."""
+    """Go on from `place`, which is a beam, its depth and its size there, for so much effort."""
     beam, depth, size = place[0], place[1], place[2]
     while effort > 0 and beam < len(batch.orders):
         if depth == 0:

@@ -30,7 +30,7 @@ JOB_MASK = 2**JOB_BITS - 1
 
 
 class Pool(NamedTuple):
-    """The children that may yet be kept. Those of one parent stand in the sequence of their jobs."""
+    """The children that may yet be kept. A parent's stand in the sequence of their jobs."""
 
     keys: Array  # int32 [child]: a float's bits
     children: Array  # int32 [child]
@@ -84,7 +84,7 @@ def keep_best(pool: Pool, count: int, fewest: int, most: int) -> tuple[int, int]
         key, child = load(keys, at, zero), load(children, at, zero)
         chosen = bits(load(values, at, zero) < threshold)
         store_chosen(keys, kept, key, chosen)
-        kept = store_chosen(children, kept, child, chosen)  # type: ignore[assignment]
+        kept = store_chosen(children, kept, child, chosen)
     return kept, cutoff  # type: ignore[return-value]
 
 
@@ -106,8 +106,8 @@ def strike_duplicates(pool: Pool, count: int, hashes: Array, salts: Array) -> in
     for slot in range(slots):
         owners[slot] = 2**63 - 1
     for k in range(count):
-        slot = _mark(children[k], hashes, salts) * np.uint64(slots) >> np.uint64(32)
-        owners[slot] = min(owners[slot], keys[k] << 32 | children[k])
+        at = _mark(children[k], hashes, salts) * np.uint64(slots) >> np.uint64(32)
+        owners[at] = min(owners[at], keys[k] << 32 | children[k])
     staying = 0
     for k in range(count):
         mark = _mark(children[k], hashes, salts)

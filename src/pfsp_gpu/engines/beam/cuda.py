@@ -17,7 +17,18 @@ QUAD = 4
 MOST_HELD = 20  # machines whose terms fit in a thread's registers
 ALIGNMENT = 128  # of each array in a workspace: a line of the cache
 GROWTH = 2  # scratch is reserved for beams that are so much wider, since later ones will be
-_CONSTANTS = ("JOB_BITS", "WORD", "FRONT_BITS", "POOL", "CROWDED", "SLOTS", "COPY_BITS", "FAR", "COLUMNS", "LAST_JOBS")
+_CONSTANTS = (
+    "JOB_BITS",
+    "WORD",
+    "FRONT_BITS",
+    "POOL",
+    "CROWDED",
+    "SLOTS",
+    "COPY_BITS",
+    "FAR",
+    "COLUMNS",
+    "LAST_JOBS",
+)
 
 
 def build(held_machines: int) -> Build:

@@ -69,7 +69,7 @@ class Guides:
     def draw(self, count: int) -> Floats:
         steps = self._random.standard_normal((count, len(Trait))) * self._spread
         steps = steps.repeat(self._columns, axis=1)
-        guides = self._guide + steps
+        guides: NDArray[np.float64] = self._guide + steps
         root = 1 + steps[:, POSITIVE] / 4  # of a power that stands in for the exponential
         guides[:, POSITIVE] = self._guide[POSITIVE] * np.square(root * root)
         guides[:, Trait.FRONT] = np.minimum(np.maximum(guides[:, Trait.FRONT], 0), 1)

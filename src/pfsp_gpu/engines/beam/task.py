@@ -43,7 +43,9 @@ class Trait(IntEnum):
     CROSSING = 6  # the cost of a path's step to the next machine, in those machines' mean times
     REMAINING = 9  # how much of that is the mean of the jobs that are left, and not of all
     LOAD = 12  # the weight of the work that is left
-    LASTING = 15  # at 1 the rewards fade in step with the jobs that are left, and at 0 with its cube
+    LASTING = (
+        15  # at 1 the rewards fade in step with the jobs that are left, and at 0 with its cube
+    )
     # Rewards for placing a job at one end, which are penalties at the other:
     SLOPE = 16  # its times grow along the line, so that Johnson's rule would put it first
     TWIST = 17  # they grow near both ends of the line, and fall between
@@ -77,7 +79,7 @@ class Tables(NamedTuple):
     @classmethod
     def of(cls, shop: PlainShop) -> Self:
         """By arithmetic and square roots alone, which round alike on every CPU."""
-        times = shop.times / shop.typical
+        times = np.ascontiguousarray(shop.times) / shop.typical
         jobs, machines = times.shape
         means = times.mean(axis=0)
         crossing = [(met + np.roll(met, 1)) / 2 for met in (means, means[::-1])]
@@ -87,7 +89,13 @@ class Tables(NamedTuple):
         nearness = 25 / ((jobs - left) / 2 + 2 + 3 * np.arange(machines))
         idle = left / jobs * (jobs + machines) / 25 * nearness * np.sqrt(nearness)
         level = idle.sum(axis=1)
-        tables = [times, times[:, ::-1]], _profiles(times - means), crossing, idle[:-1], level[:-1] / level[1:]
+        tables = (
+            [times, times[:, ::-1]],
+            _profiles(times - means),
+            crossing,
+            idle[:-1],
+            level[:-1] / level[1:],
+        )
         return cls(*(np.array(table, np.float32) for table in tables))
 
 
@@ -106,7 +114,7 @@ def _profiles(deviations: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 class Batch(NamedTuple):
-    """A row for each beam. A beam rebuilds its *window*: `length` jobs of an order, from `first`."""
+    """A row for each beam, which rebuilds a *window*: `length` jobs of an order, from `first`."""
 
     guides: Floats  # [beam][column]
     orders: NDArray[np.uint16]  # [beam][position]
@@ -129,7 +137,7 @@ class Batch(NamedTuple):
         lengths: NDArray[np.integer],
         widths: NDArray[np.number],
         choices: NDArray[np.integer],
-        below: NDArray[np.float64],
+        below: NDArray[np.number],
     ) -> Self:
         """The beams are to end `below` these makespans in ticks, which may be infinite."""
         from pfsp_gpu.engines.beam.cpu_roots import roots
@@ -149,9 +157,9 @@ class Batch(NamedTuple):
     def is_done(self) -> bool:
         return bool(self.outcomes[:, 0].all())
 
-    def part(self, beams: slice) -> Self:
+    def part(self, beams: slice) -> "Batch":
         """Its arrays are views of these."""
-        return self._make(column[beams] for column in self)
+        return Batch._make(column[beams] for column in self)
 
 
 class Runner(Protocol):
@@ -171,6 +179,12 @@ def finish(runner: Runner, batch: Batch, slice_seconds: float) -> None:
     while not batch.is_done:
         runner.launch(slice_seconds)
         runner.collect()
+
+
+def cost_of(outcomes: NDArray[np.int64], machines: int) -> float:
+    """Of what these beams have done."""
+    _, nodes, moves = outcomes.sum(axis=0).tolist()
+    return float(NODE_EFFORT * nodes + moves) * move_cost(machines)
 
 
 def move_cost(machines: int) -> float:

@@ -10,15 +10,26 @@ from pfsp_gpu.engines.beam import cuda
 from pfsp_gpu.engines.beam.control import FEWEST_CHOICES, Plan, Size
 from pfsp_gpu.engines.beam.guides import Guides
 from pfsp_gpu.engines.beam.selftest import admit_build
-from pfsp_gpu.engines.beam.task import NODE_EFFORT, Batch, Runner, Tables, finish, move_cost
+from pfsp_gpu.engines.beam.task import (
+    NODE_EFFORT,
+    Batch,
+    Runner,
+    Tables,
+    cost_of,
+    finish,
+    move_cost,
+)
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.placement import Speed
 from pfsp_gpu.search.plain_shop import PlainShop
 
 BATCH_UNDER_STEPS = 8
 FEW_CHAINS = 64  # under steps, more chains than this ask for a GPU's batches, of as many beams
-WAVES = 4  # beams in a GPU's batch for each block, so that the blocks end together
+# Beams in a GPU's batch for each block. With more the blocks would end closer together, but fewer
+# beams would build on each other's results.
+WAVES = 2
 FEWEST_BATCHES = 10  # a GPU must get through so many, or its first guides are all that it tries
+MOST_OPERATIONS = 2**25  # in all of a batch's orders, which the host goes through in one piece
 TRIAL_OPERATIONS = 1000
 
 
@@ -46,6 +57,7 @@ class Work:
         self.tables = Tables.of(shop)
         self._shop, self._chains = shop, chains or 0
         jobs, self._machines = shop.times.shape
+        self._most_beams = MOST_OPERATIONS // shop.times.size
         cheapest = cuda.THREADS * jobs * (NODE_EFFORT + FEWEST_CHOICES) * move_cost(self._machines)
         needed = FEWEST_BATCHES * WAVES * cheapest
         self.wanted_rate = None if seconds is None else needed / max(seconds, 1e-3)
@@ -76,19 +88,19 @@ class Work:
             for _ in range(2):  # the first reserves memory
                 batch, began = self.trial(beams, cuda.THREADS, min(length, 50)), perf_counter()
                 finish(self.runner(device), batch, device.slice_seconds)
-            _, nodes, moves = batch.outcomes.sum(axis=0).tolist()
-            cost = (NODE_EFFORT * nodes + moves) * move_cost(self._machines)
-            self._speeds[device] = Speed(beams, cost / beams / (perf_counter() - began))
+            seconds, cost = perf_counter() - began, cost_of(batch.outcomes, self._machines)
+            self._speeds[device] = Speed(beams, cost / beams / seconds)
         return self._speeds[device]
 
     def size(self, device: Device) -> Size:
         """Under steps it is the same on every device, and so is the result."""
+        if self.wanted_rate is None and self._chains > FEW_CHAINS:
+            return Size.fixed(BATCH_UNDER_STEPS, min(self._chains, self._most_beams), cuda.THREADS)
         if self.wanted_rate is None:
-            if self._chains > FEW_CHAINS:
-                return Size.fixed(self._chains, cuda.THREADS)
-            return Size.fixed(BATCH_UNDER_STEPS)
+            return Size.fixed(BATCH_UNDER_STEPS, BATCH_UNDER_STEPS)
         if isinstance(device, Gpu):
-            return Size.fixed(WAVES * self._at_once(device), cuda.THREADS)
+            blocks = self._at_once(device)
+            return Size.fixed(blocks, min(WAVES * blocks, self._most_beams), cuda.THREADS)
         return Size.for_threads(device.threads)
 
     def trial(self, beams: int, width: int, length: int) -> Batch:
@@ -106,13 +118,14 @@ class Work:
         )
 
     def _at_once(self, device: Device) -> int:
-        return cuda.resident(device, self._machines) if isinstance(device, Gpu) else device.threads
+        if isinstance(device, Cpu):
+            return device.threads
+        return min(cuda.resident(device, self._machines), self._most_beams)
 
 
 def moves_per_second(device: Device, shop: Shop, seconds: float) -> float:
     """How fast the engine prices children, with the device full of whole beams."""
-    nodes, moves = rates(device, shop, seconds)
-    return moves
+    return rates(device, shop, seconds)[1]
 
 
 def rates(device: Device, shop: Shop, seconds: float, width: int = 1024) -> tuple[float, float]:
