@@ -49,7 +49,7 @@ def gradient(table: np.ndarray, seed: int) -> np.ndarray:
         choices=jobs * each,
         below=np.inf * each,
     )
-    LaneBeams(Tables.of(shop), batch).advance(cost=1000)
+    LaneBeams(Tables.of(shop), batch, []).advance(cost=1000)
     values = makespans(shop.times, batch.orders)
     scores = (values - values.mean()) / (values.std() + 0.05 * shop.typical)
     return np.outer(shares, scores @ changes / len(scores))

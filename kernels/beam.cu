@@ -246,7 +246,7 @@ struct Beam {
       const Rank makespan = __float_as_int(node(length, leaf).makespan());
       atomicMin(&shared.best_leaf, makespan << 32 | leaf);
     }
-    uint32 number = agreed(shared.best_leaf);
+    uint32 number = uint32(agreed(shared.best_leaf));  // without its makespan
     if (threadIdx.x) return;
     int prefix = length;
     for (int depth = 0; depth < length; ++depth) prefix -= side(depth);

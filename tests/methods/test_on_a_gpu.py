@@ -7,6 +7,7 @@ import pytest
 
 from pfsp_gpu import evaluate, solve
 from pfsp_gpu.cli import dispatch
+from pfsp_gpu.devices import Gpu
 from pfsp_gpu.engines.beam import Planner
 from pfsp_gpu.engines.beam import work as beam
 from pfsp_gpu.engines.beam.cuda import BlockBeams
@@ -18,6 +19,7 @@ from pfsp_gpu.methods.team import Team, Trial
 from pfsp_gpu.model.errors import BackendError
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.search.placement import Speed
+from pfsp_gpu.search.thread_queue import ThreadQueue
 from tests.devices.provide import CUDA_DEVICES, emulate, provide
 
 ANNEAL = {"method": "anneal", "steps": 40, "chains": 5, "seed": 3}
@@ -180,6 +182,43 @@ def test_a_batch_that_finds_no_room_on_the_gpu_is_not_lost(monkeypatch):
     assert len(begun) > 3
 
 
+def test_under_a_time_budget_beams_wait_for_room_and_the_user_is_told(monkeypatch):
+    def begin(runner, batch):
+        begun.append(batch)
+        gpu.memory = 0 if len(begun) == 4 else 2**30  # after the self-test and the trials
+        really_begin(runner, batch)
+
+    def watch(progress):
+        notices.append(progress.notice or "")
+        return len(begun) > 4
+
+    gpu, begun, notices, really_begin = emulate(monkeypatch).gpus[0], [], [], BlockBeams.begin
+    monkeypatch.setattr(BlockBeams, "begin", begin)
+    solve(generate(24, 20), method="beam", backend="cuda", time=60, on_progress=watch)
+    assert begun[4] is begun[3]
+    assert "short of memory" in "".join(notices)
+
+
+@pytest.mark.parametrize("budget", [{"time": 60}, {"steps": 3000, "chains": 65}], ids=str)
+def test_beams_that_ended_before_a_fault_in_mid_batch_are_kept(monkeypatch, budget):
+    def collect(runner):
+        really_collect(runner)
+        batch = runner._batch
+        is_planned = batch.orders.shape[1] == 18 and (batch.orders[-1] != range(18)).any()
+        if is_planned and not batch.is_done and (found := batch.outcomes[:, 0] == 1).any():
+            ended.extend(batch.orders[found])
+            gpu.launches_left = gpu.launches
+
+    gpu, shop, ended = emulate(monkeypatch).gpus[0], generate(18, 18), []
+    really_collect = BlockBeams.collect
+    monkeypatch.setattr(BlockBeams, "collect", collect)
+    monkeypatch.setattr(ThreadQueue, "work_until", lambda *_: None)
+    monkeypatch.setattr(Gpu, "slice_seconds", 0.001)
+    result = solve(shop, method="beam", backend="cuda", **budget)
+    assert result.stop_reason == "interrupted"
+    assert result.value == min(evaluate(shop, order.tolist()).value for order in ended)
+
+
 def test_a_gpu_whose_beams_differ_from_the_cpus_is_not_used(monkeypatch):
     emulate(monkeypatch).edit = lambda source: source.replace("either - tilt", "either + tilt")
     result, notices = notices_of(generate(14, 14), **MANY_BEAMS)
@@ -239,7 +278,7 @@ def test_the_trial_is_measured_against_the_beams_own_best(monkeypatch):
     trials, really_try = [], Team.try_annealing
     monkeypatch.setattr(Team, "try_annealing", try_annealing)
     monkeypatch.setattr(Portfolio, "search", lambda *_: None)
-    monkeypatch.setattr("pfsp_gpu.methods.portfolio._Timed.work", lambda *_: None)
+    monkeypatch.setattr(ThreadQueue, "work_until", lambda *_: None)
     options = {"start": range(40), "chains": 2, "on_progress": lambda _: bool(trials)}
     solve(generate(40, 20), backend="cuda", time=20, **options)
     assert trials[0].best_lead > 1

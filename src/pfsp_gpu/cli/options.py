@@ -85,7 +85,7 @@ Start = Annotated[
 ]
 Chains = Annotated[
     int | None,
-    option(SEARCH, "--chains", "N", "Annealing chains. The default fits hardware and budget."),
+    option(SEARCH, "--chains", "N", "Annealing chains; under --steps, also beams in a batch."),
 ]
 
 Backend = Annotated[

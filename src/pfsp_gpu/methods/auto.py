@@ -9,7 +9,8 @@ from pfsp_gpu.methods.team import Team
 from pfsp_gpu.search.run import Run
 
 BOILING = Cooling(hot=1 / 8, cold=1 / 36)  # few jobs can afford to wander further
-POLISHING = Cooling(hot=1 / 24, cold=1 / 72)
+BRIEF_MELT = MELTING._replace(rounds=20)
+POLISHING = Cooling(hot=1 / 24, cold=1 / 72, rounds=10)
 
 
 def search(run: Run) -> None:
@@ -32,7 +33,7 @@ def search(run: Run) -> None:
             team.anneal(BOILING, 1 / anneals_left)
     else:  # 4. Beams open, and a short melt of their orders shows whether annealing matches them.
         team.search(0.2)
-        trial = team.try_annealing(MELTING, 0.05)  # its leads are in typical times
+        trial = team.try_annealing(BRIEF_MELT, 0.05)  # its leads are in typical times
         if trial.best_lead > 0.2:  # 4a. Annealing leads.
             team.search(0.03)
             team.anneal(MELTING, 0.9)

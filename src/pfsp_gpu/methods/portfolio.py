@@ -6,7 +6,10 @@ device, so that neither the clock nor the hardware can change the result.
 """
 
 import math
+import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 
 from pfsp_gpu.engines.beam import BeamTurn, Elite, Pipeline, Planner, Work
@@ -15,7 +18,7 @@ from pfsp_gpu.engines.proof import ProofTurn, Prover
 from pfsp_gpu.search.placement import Device
 from pfsp_gpu.search.plain_shop import PlainShop, Solution
 from pfsp_gpu.search.run import Run
-from pfsp_gpu.search.thread_queue import ThreadQueue
+from pfsp_gpu.search.thread_queue import LONGEST_ADVANCE, ThreadQueue
 
 LEAST_QUOTA = 0.02  # of work, however few the steps
 FIRST_ANSWER = 0.5  # however long the budget, the first beams cost no more than this
@@ -37,7 +40,7 @@ class Portfolio(ABC):
         self._elite = Elite()
         self._planner = Planner(shop, self._elite, self._beams.size(run.cpu), (run.seed, 0))
         self._planners = [self._planner]
-        self._offered = math.inf
+        self._offered, self._proved, self._moves = math.inf, 0, 0  # as reported so far
         if run.options.start:
             self.add(shop.solution(run.options.start))
 
@@ -66,26 +69,34 @@ class Portfolio(ABC):
         try:
             self._search(share)
         finally:
-            self.report(urgent=True)  # also if a GPU has failed
+            self._conclude()  # also if a GPU has failed
         self._run.over()  # that may be a reason to stop
 
     def report(self, urgent: bool = False) -> None:
+        """Tell the run what has been found, while other threads may be working."""
         run, shop = self._run, self._shop
-        for planner in self._planners:
-            run.moves, planner.moves = run.moves + planner.moves, 0
-        best = self._elite.best.makespan if self._elite.members else math.inf
-        if best < self._offered and (urgent or run.wants_offer or best <= self.prover.bound):
-            self._offered, run.is_under_way = best, True
-            run.offer(self._elite.best.order)
-        if shop.exact:
-            run.raise_bound(self.prover.bound * shop.tick)
+        moves = sum(planner.moves for planner in self._planners)
+        run.moves, self._moves = run.moves + moves - self._moves, moves
+        bound = self.prover.bound
+        best = self._elite.best if self._elite.members else None
+        is_new = best and best.makespan < self._offered
+        if best and is_new and (urgent or run.wants_offer or best.makespan <= bound):
+            self._offered, run.is_under_way = best.makespan, True
+            run.offer(best.order)
+        if shop.exact and bound > self._proved:
+            self._proved = bound
+            run.raise_bound(bound * shop.tick)
 
     @abstractmethod
-    def work(self, seconds: float) -> None:
-        """One slice on the CPU. Any thread may call this, but `report` is for the run's own."""
+    def beside(self) -> AbstractContextManager[None]:
+        """Keep the CPU's threads at work, while the run's own drives a GPU."""
 
     @abstractmethod
     def _search(self, share: float) -> None: ...
+
+    @abstractmethod
+    def _conclude(self) -> None:
+        """Report all that there is, even from batches that are not done."""
 
     @abstractmethod
     def _budget(self) -> tuple[float, float]:
@@ -123,47 +134,50 @@ class _Timed(Portfolio):
         self._queue = ThreadQueue(run.cpu, self._propose, self._absorb)
         self._on_gpu: Pipeline | None = None
 
-    def work(self, seconds: float) -> None:
-        self._queue.work(seconds)
+    @contextmanager
+    def beside(self) -> Iterator[None]:
+        try:
+            with self._run.cpu.beside(self._queue.work_until):
+                yield
+        finally:
+            self._conclude()
 
     def _search(self, share: float) -> None:
         run = self._run
         device = run.placement.choose(self._beams)
-        until = run.elapsed() + share * self._seconds
-        while not run.over() and (run.elapsed() < until or not self._elite.members):
-            seconds = self._slice(min(device.slice_seconds, until - run.elapsed()))
-            if device is run.cpu:
-                self.work(seconds)
-            else:
-                with run.cpu.beside(partial(self.work, seconds)):
-                    self._drive(device, run.elapsed() + seconds)
-            self.report()
-        if self._on_gpu:
+        until, on_cpu = run.elapsed() + share * self._seconds, device is run.cpu
+        work = self._queue.work if on_cpu else partial(self._launch, device)
+        with nullcontext() if on_cpu else self.beside():
+            while not run.over() and (run.elapsed() < until or not self._elite.members):
+                work(self._slice(min(device.slice_seconds, until - run.elapsed())))
+                self.report()
+
+    def _launch(self, gpu: Device, seconds: float) -> None:
+        run, beams = self._run, self._beams
+
+        def outlook() -> tuple[float, float]:
+            patience = min(run.remaining() / LAST_BEAMS, FIRST_ANSWER + run.elapsed())
+            return min(self._budget()[0], 1), beams.speed(gpu).rate * patience
+
+        if self._on_gpu is None:
+            self._planners.append(Planner(self._shop, self._elite, beams.size(gpu), (run.seed, 1)))
+            self._on_gpu = Pipeline(beams, self._planners[-1], outlook)
+        if self._on_gpu.advance(gpu, seconds):
             self._on_gpu.absorb_finished()
+        else:
+            run.placement.say(f"The {gpu.name} is short of memory. Its beams wait for some.")
+            time.sleep(seconds)
+
+    def _conclude(self) -> None:
         for turn in self._queue.paused:
             if isinstance(turn, BeamTurn):
                 self._planner.absorb(turn.plan)
-
-    def _drive(self, gpu: Device, until: float) -> None:
-        run, beams = self._run, self._beams
-        if self._on_gpu is None:
-            planner = Planner(self._shop, self._elite, beams.size(gpu), (run.seed, 1))
-
-            def outlook() -> tuple[float, float]:
-                rate = beams.speed(gpu).rate
-                return self._budget()[0], rate * min(
-                    run.remaining(), 1 + run.elapsed()
-                ) / LAST_BEAMS
-
-            self._planners.append(planner)
-            self._on_gpu = Pipeline(beams, planner, run.cpu, outlook)
-        while (seconds := until - run.elapsed()) > 0:
-            self._on_gpu.advance(gpu, seconds)
+        self.report(urgent=True)
 
     def _propose(self) -> ProofTurn | BeamTurn:
         if proof := self._propose_proof():
             return proof
-        return BeamTurn(self._beams.tables, self._planner.propose(*self._outlook()))
+        return self._beams.turn(self._planner.propose(*self._outlook()))
 
     def _absorb(self, turn: ProofTurn | BeamTurn) -> None:
         if isinstance(turn, BeamTurn):
@@ -181,26 +195,37 @@ class _Repeatable(Portfolio):
         super().__init__(run, shop)
         self._quota = max((run.steps or 0) * step_cost(*shop.times.shape), LEAST_QUOTA)
         self._granted = 0.0  # of the quota
-        self._pipeline = Pipeline(self._beams, self._planner, run.cpu, self._outlook)
+        self._pipeline = Pipeline(self._beams, self._planner, self._outlook)
 
-    def work(self, seconds: float) -> None:
-        """Nothing may run beside another search."""
+    def beside(self) -> AbstractContextManager[None]:
+        """They rest, or the clock would have a say."""
+        return nullcontext()
 
     def _search(self, share: float) -> None:
-        run, pipeline = self._run, self._pipeline
+        run = self._run
         self._granted += share * self._quota
         while not run.over() and (self._spent < self._granted or not self._elite.members):
             if proof := self._propose_proof():
                 while not proof.done and not run.over():
-                    proof.advance()
+                    proof.advance(LONGEST_ADVANCE)
                 self._absorb_proof(proof)
             else:
-                device = run.placement.choose(self._beams)
-                pipeline.advance(device, self._slice(device.slice_seconds))
-                while pipeline.in_batch and not run.over():
-                    pipeline.advance(device, self._slice(device.slice_seconds))
-                pipeline.absorb_finished()
+                self._run_a_batch()
             self.report()
+
+    def _run_a_batch(self) -> None:
+        run, pipeline = self._run, self._pipeline
+        device = run.placement.choose(self._beams)
+        while True:
+            if not pipeline.advance(device, self._slice(device.slice_seconds)):
+                run.placement.say(f"The {device.name} is short of memory. Some beams use the CPU.")
+                device = run.cpu
+            elif not pipeline.in_batch or run.over():
+                return
+
+    def _conclude(self) -> None:
+        self._pipeline.absorb_finished()
+        self.report(urgent=True)
 
     def _budget(self) -> tuple[float, float]:
         return self._work / self._quota, max(self._quota - self._work, 0)

@@ -19,10 +19,6 @@ class Pace:
             return self._most
         return max(1, min(self._most, int(self.rate * min(seconds, self._slice_seconds))))
 
-    def seconds(self, units: int) -> float:
-        """How long so much will take; 0 if that is not known yet."""
-        return units / self.rate if self.rate else 0.0
-
     @contextmanager
     def timing(self, units: int) -> Iterator[None]:
         began = perf_counter()

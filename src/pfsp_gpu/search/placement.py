@@ -63,7 +63,7 @@ class Placement:
         except BackendError as error:
             if not self._may_choose:
                 raise
-            self._say(f"Using the CPU. {error}")
+            self.say(f"Using the CPU. {error}")
         else:
             self.credited = self._cpu if self._may_choose else gpu
 
@@ -77,7 +77,7 @@ class Placement:
             if work.wanted_rate is not None:
                 self._prepare(lambda: work.speed(gpu))  # which also sizes the work
             if self._may_choose and self._is_cpu_faster(work, gpu):
-                self._say("Using the CPU for work that it does faster than the GPU.")
+                self.say("Using the CPU for work that it does faster than the GPU.")
                 return cpu
         except BackendError as error:
             if not self._may_choose:
@@ -85,7 +85,7 @@ class Placement:
             if isinstance(error, Malfunction):
                 self.give_up_gpu(error)
             else:
-                self._say(f"{error} Using the CPU for this.")
+                self.say(f"{error} Using the CPU for this.")
             return cpu
         self.credited = gpu
         return gpu
@@ -93,7 +93,7 @@ class Placement:
     def give_up_gpu(self, error: BackendError) -> None:
         """It has failed, so the rest of the run is the CPU's."""
         self._gpu, self.credited = None, self._cpu
-        self._say(f"{error} Going on with the CPU.")
+        self.say(f"{error} Going on with the CPU.")
 
     def _is_cpu_faster(self, work: Work, gpu: Gpu) -> bool:
         if (wanted := work.wanted_rate) is None:
@@ -103,7 +103,8 @@ class Placement:
         falls_short = on_gpu.rate < min(wanted, on_cpu.rate / SLOWER_BUT_MORE)
         return falls_short or on_cpu.total > on_gpu.total
 
-    def _say(self, notice: str) -> None:
+    def say(self, notice: str) -> None:
+        """Tell the user, once in a run."""
         if notice not in self._said:
             self._said.add(notice)
             self._notify(notice)

@@ -5,6 +5,7 @@ by it, and under a budget of steps it is their only clock. It need only be rough
 results under such a budget depend on it.
 """
 
+import math
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -13,15 +14,15 @@ from typing import Generic, Protocol, TypeVar
 
 from pfsp_gpu.devices import Cpu
 
-PAUSE_EVERY = 0.004  # of cost
+LONGEST_ADVANCE = 0.012  # of cost
 
 
 class Turn(Protocol):
     @property
     def done(self) -> bool: ...
 
-    def advance(self) -> None:
-        """Work for a few milliseconds at the most."""
+    def advance(self, cost: float) -> None:
+        """Do about so much work, and some even for 0 or less. Where it pauses changes no result."""
 
 
 T = TypeVar("T", bound=Turn)
@@ -42,18 +43,23 @@ class ThreadQueue(Generic[T]):
 
     def work(self, seconds: float) -> None:
         """Return after about `seconds`, or once there are no more turns."""
-        self._cpu.map(self._serve, [perf_counter() + seconds] * self._cpu.threads)
+        until = perf_counter() + seconds
+        self._cpu.map(self._serve, [lambda: until - perf_counter()] * self._cpu.threads)
 
-    def _serve(self, until: float) -> None:
+    def work_until(self, stop: threading.Event) -> None:
+        self._cpu.map(self._serve, [lambda: 0 if stop.is_set() else math.inf] * self._cpu.threads)
+
+    def _serve(self, seconds_left: Callable[[], float]) -> None:
         while True:
             with self._lock:
                 turn = self.paused.popleft() if self.paused else self._propose()
             if turn is None:
                 return
-            turn.advance()
-            while not turn.done and perf_counter() < until:
-                turn.advance()
+            while True:
+                turn.advance(min(seconds_left(), LONGEST_ADVANCE))
+                if (is_late := seconds_left() <= 0) or turn.done:
+                    break
             with self._lock:
                 (self._absorb if turn.done else self.paused.appendleft)(turn)
-            if perf_counter() >= until:
+            if is_late:
                 return

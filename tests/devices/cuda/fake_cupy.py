@@ -99,7 +99,7 @@ class FakeCupy:
         return array
 
     def get_default_memory_pool(self):
-        return SimpleNamespace(free_bytes=lambda: 0)
+        return SimpleNamespace(free_bytes=lambda: 0, free_all_blocks=lambda: None)
 
     def get_default_pinned_memory_pool(self):
         return None

@@ -50,7 +50,7 @@ def test_cupy_has_all_that_the_stand_in_has_and_compiles_the_kernels(cuda_versio
     names = [f"cuda.{part}.{name}" for part in parts for name in vars(getattr(cuda, part))]
     names += ["cuda.Event.record", "cuda.Event.synchronize", "get_default_pinned_memory_pool()"]
     names += ["empty", "array", "ndarray.get", "get_default_memory_pool().free_bytes"]
-    names += ["RawModule.get_function", "cuda.Function.ptr"]
+    names += ["RawModule.get_function", "cuda.Function.ptr", "cuda.MemoryPool.free_all_blocks"]
     names += ["RawKernel.kernel", "RawKernel.max_dynamic_shared_size_bytes"]
     run_python(
         "import cupy\n"

@@ -122,7 +122,7 @@ def test_the_next_large_batch_is_planned_while_one_runs(cpu):
             return method(*arguments)
 
         setattr(owner, name, spy)
-    pipeline = Pipeline(work, planner, cpu, lambda: (0, 1))
+    pipeline = Pipeline(work, planner, lambda: (0, 1))
     for _ in range(2):
         pipeline.advance(cpu, 100)
     assert events == ["propose", *["launch", "propose", "collect"] * 2]

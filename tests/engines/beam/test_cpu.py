@@ -11,8 +11,7 @@ import pytest
 
 from pfsp_gpu import read, solve
 from pfsp_gpu.devices import Cpu
-from pfsp_gpu.engines.beam import BeamTurn, Elite, Planner, Size, control
-from pfsp_gpu.engines.beam.task import Tables
+from pfsp_gpu.engines.beam import Elite, Planner, Size, Work, control
 from pfsp_gpu.model.generate import generate
 from tests.engines.beam.stories import finished, plain, story
 
@@ -56,7 +55,7 @@ def test_with_avx_512_an_instruction_prices_sixteen_nodes(tmp_path):
         "from tests.engines.beam.stories import batch_of, plain\n"
         "cpu_roots._fill = cpu_roots._fill.py_func\n"
         "batch = batch_of(shop := plain([[1]]), {'width': 1})\n"
-        "given = task.Tables.of(shop), batch, *cpu._memory_for(batch, 1), np.zeros(3, int), 1\n"
+        "given = task.Tables.of(shop), batch, *cpu.memory_for(1, 1, 1), np.zeros(3, int), 1\n"
         "cpu.search.compile(types := tuple(map(numba.typeof, given)))\n"
         "print(cpu.search.inspect_asm(types))",
         NUMBA_CPU_NAME="skylake-avx512",
@@ -89,10 +88,11 @@ def test_a_beam_keeps_to_its_share_of_the_memory(cpu):
     shop = plain(read("ta111"))
     planner = Planner(shop, Elite(), Size.for_threads(64), [0])
     planner.work = 1e9
-    turn = BeamTurn(Tables.of(shop), planner.propose(progress=0, most=1e9))
-    finished(cpu, shop, {"width": 8, "length": 2})
+    work = Work(shop, seconds=1)
+    work.load(cpu)
+    turn = work.turn(planner.propose(progress=0, most=1e9))
     tracemalloc.start()
-    turn.advance()
+    turn.advance(0)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert control.MEMORY / 64 / 2 < peak < control.MEMORY / 64 * 1.2

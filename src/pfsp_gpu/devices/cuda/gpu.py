@@ -90,6 +90,11 @@ class Gpu:
             pooled = self.cupy.get_default_memory_pool().free_bytes()
             return int(self.cupy.cuda.runtime.memGetInfo()[0] + pooled)
 
+    def release_unused(self) -> None:
+        """CuPy keeps what has been freed, for its own later use."""
+        with self.current():
+            self.cupy.get_default_memory_pool().free_all_blocks()
+
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
         with self.current():
             return self.cupy.empty(shape, dtype)

@@ -9,6 +9,7 @@ so there is a good answer at any moment.
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,21 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.engines.beam.elite import Elite
 from pfsp_gpu.engines.beam.guides import Guides
-from pfsp_gpu.engines.beam.task import NODE_EFFORT, WIDEST, Batch, Status, cost_of, move_cost
+from pfsp_gpu.engines.beam.task import (
+    NODE_EFFORT,
+    WIDEST,
+    Batch,
+    Status,
+    beam_cost,
+    cost_of,
+    move_cost,
+)
 from pfsp_gpu.search.plain_shop import PlainShop, Solution, as_arrays
 
 Ints = NDArray[np.int64]
 
 MEMORY = 2**28  # bytes for the nodes of all the beams on a CPU's threads
+BEAM_MEMORY = 2**25  # and for each beam of a batch of a fixed size, on any device
 LONGEST_DEPTH = 0.02  # of cost: a beam cannot pause within a depth
 # A beam costs the work so far, divided by the first number + the second for each beam beside it.
 WHOLE_GROWTH, PART_GROWTH = (12, 2), (60, 12)
@@ -33,8 +43,9 @@ COMPLETION_KEEPS = 0.2  # at most this share of a proof's path
 SHORTEST_PART, FEWEST_CHOICES = 50, 24  # neither is cut to less than this, to save time
 WORTHWHILE = 10  # a beam costs at least so many times what it costs to start and to end
 # A thread's batch is worth planning if it costs this, or this share of the work so far.
-CHEAPEST_BATCH, BATCH_SHARE = 0.004, 1 / 4
-BEAMS_PER_FAMILY = 16
+CHEAPEST_BATCH, BATCH_SHARE = 0.006, 1 / 3
+LONGEST_BATCH = 0.25  # but its first beams are not to wait longer than this for the last
+BEAMS_PER_FAMILY, MOST_FAMILIES = 16, 64
 
 
 class Size(NamedTuple):
@@ -56,7 +67,7 @@ class Size(NamedTuple):
 
     @classmethod
     def fixed(cls, side_by_side: int, beams: int, narrowest: int = 8) -> "Size":
-        return cls(side_by_side, beams, narrowest, MEMORY // 8)
+        return cls(side_by_side, beams, narrowest, BEAM_MEMORY)
 
 
 @dataclass(eq=False)
@@ -83,7 +94,7 @@ class Planner:
         self._random = np.random.default_rng(seed)
         self._guides = Guides(shop, self._random)
         self._owed = 0.0  # the work by which whole beams are behind their share
-        elite.size = max(elite.size, size.at_once // BEAMS_PER_FAMILY)
+        elite.size = max(elite.size, min(size.at_once // BEAMS_PER_FAMILY, MOST_FAMILIES))
 
     def propose(self, progress: float, most: float) -> Plan:
         """The next batch, when `progress` of the budget is spent.
@@ -145,7 +156,7 @@ class Planner:
         below = np.full(count, math.inf)
         if self._elite.members:
             below[self._random.random(count) < LIMITED_SHARE] = self._elite.best.makespan
-        orders = self._random.permuted(np.tile(np.arange(self._jobs), (count, 1)), axis=1)
+        orders = self._random.permuted(np.arange(self._jobs)[None].repeat(count, axis=0), axis=1)
         firsts = np.zeros(count, np.int64)
         return Plan(*self._batch(cost, orders, firsts, firsts + self._jobs, choices, below), True)
 
@@ -154,10 +165,8 @@ class Planner:
         count = self._count(max(cost, self._least_cost(self._jobs, choices)), most)
         path, limit = leads[self._random.integers(len(leads))]
         depths = (len(path.sides) * COMPLETION_KEEPS * self._random.random(count)).astype(np.int64)
-        depths, picks = np.unique(depths, return_inverse=True)
-        orders, before, after = (
-            np.array(column)[picks] for column in zip(*map(path.up_to, depths), strict=True)
-        )
+        starts = map(cache(path.up_to), depths.tolist())
+        orders, before, after = map(np.array, zip(*starts, strict=True))
         below = np.full(count, min(limit, self._elite.best.makespan))
         return Plan(*self._batch(cost, orders, before, self._jobs - before - after, choices, below))
 
@@ -191,9 +200,10 @@ class Planner:
         """Beams that are as wide as the cost, the memory and the need to pause allow."""
         narrowest, count = self.size.narrowest, len(orders)
         node = (NODE_EFFORT + np.minimum(lengths / 2, choices)) * self._move
-        node_bytes = 4.25 * lengths + (24 * self._machines + 140)
+        # A batch shares one layout: a trail for the longest, two layers, and a pool.
+        node_bytes = 4.25 * max(lengths.tolist()) + 24 * self._machines + 140
         widths = np.minimum(cost / lengths, LONGEST_DEPTH) / node
-        widths = np.minimum(np.minimum(widths, self.size.memory / node_bytes), WIDEST)
+        widths = np.minimum(widths, min(self.size.memory / node_bytes, WIDEST))
         widths = np.maximum(widths // narrowest, 1) * narrowest
         batch = Batch.of(
             self._shop,
@@ -212,7 +222,7 @@ class Planner:
         if beams := self.size.in_a_batch:
             return max(min(beams, int(self.size.side_by_side * most / cost)), 1)
         worthwhile = max(self.work * BATCH_SHARE / self.size.at_once, CHEAPEST_BATCH)
-        return max(int(min(worthwhile, most) / cost), 1)
+        return max(int(min(worthwhile, LONGEST_BATCH, most) / cost), 1)
 
     def _choices(self, length: int, most: float) -> int:
         """On a long order even the narrowest beam may be too slow. It then gets less choice."""
@@ -222,4 +232,4 @@ class Planner:
         return max(int(effort) - NODE_EFFORT, FEWEST_CHOICES)
 
     def _least_cost(self, length: int, choices: int) -> float:
-        return self.size.narrowest * length * (NODE_EFFORT + min(choices, length / 2)) * self._move
+        return beam_cost(self.size.narrowest, length, choices, self._machines)

@@ -170,6 +170,7 @@ def _expand(
                 value = base + priced[k] - room.rewards[level.side, job] * level.urgency
                 key = vmax(float_bits(value), 0)
                 is_open = load(sets, job // WORD * LANES, key) << (WORD - 1 - job % WORD)
+                # Each of the first three is negative if the child passes. A NaN fails the last.
                 chosen = bits(((key - cutoff) & is_open & live) < 0) & bits(value < FAR)
                 store_chosen(pool.keys, count, key, chosen)
                 count = store_chosen(pool.children, count, parents << JOB_BITS | job, chosen)

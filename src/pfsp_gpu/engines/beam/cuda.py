@@ -72,13 +72,13 @@ def layout(batch: Batch) -> dict[str, int]:
 class BlockBeams:
     """Runs one batch at a time. Their scratch is kept from each to the next."""
 
-    def __init__(self, gpu: Gpu, tables: Tables) -> None:
+    def __init__(self, gpu: Gpu, tables: Tables, most_blocks: int | None = None) -> None:
         _, jobs, machines = tables.times.shape
         self._gpu, self._kernel = gpu, _kernel(gpu, machines)
         self._shop = self._upload(tables._asdict()) | {"jobs": jobs, "machines": machines}
         self._scratch: DeviceArray = None
         self._scratch_bytes = 0
-        self._resident = resident(gpu, machines)
+        self._resident = most_blocks or resident(gpu, machines)
 
     def begin(self, batch: Batch) -> None:
         """Raises `BackendError` if there is not even room for one beam at a time."""
@@ -108,6 +108,7 @@ class BlockBeams:
         if blocks * each <= self._scratch_bytes:
             return blocks
         self._scratch, self._scratch_bytes = None, 0
+        self._gpu.release_unused()  # nothing of that size will be asked for again
         spare = self._gpu.free_bytes() // 2  # the annealer needs room too
         size = max(min(GROWTH * blocks * each, spare), each)
         while self._scratch is None:

@@ -48,12 +48,15 @@ def weights(jobs: int, machines: int) -> NDArray[np.float64]:
 
 
 def first_guide(shop: PlainShop) -> NDArray[np.float64]:
-    """Where times vary more than uniform ones, paths stray further from their estimates."""
+    """Paths stray further from their estimates where times vary more than uniform ones, and on a
+    line that is longer than any that was fitted.
+    """
     guide: NDArray[np.float64] = weights(*shop.times.shape) @ fitted()[:, 2:]
     guide[POSITIVE] = np.exp(guide[POSITIVE])
     deviation = np.minimum(shop.times / shop.typical, 20).std()  # one huge time must not set it
     wilder = min(max(float(deviation) / UNIFORM_DEVIATION, 1), 3)
-    guide[Trait.SOFTNESS : Trait.IDLE] *= wilder
+    longer = max(shop.times.shape[1] / fitted()[:, 1].max(), 1)
+    guide[Trait.SOFTNESS : Trait.IDLE] *= wilder * longer**0.7
     guide[Trait.CROSSING : Trait.REMAINING] *= wilder**0.4
     guide[Trait.SLOPE] *= wilder
     return guide.round(6)  # the last digits of logarithms and powers differ between CPUs

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 
-from pfsp_gpu.devices import Cpu, Device
+from pfsp_gpu.devices import Device
 from pfsp_gpu.devices.cuda.gpu import is_shortage
 from pfsp_gpu.engines.beam.control import Plan, Planner
-from pfsp_gpu.engines.beam.task import Runner
 from pfsp_gpu.engines.beam.work import BATCH_UNDER_STEPS, Work
 from pfsp_gpu.model.errors import BackendError
 
@@ -17,40 +16,42 @@ class Pipeline:
     """
 
     def __init__(
-        self, work: Work, planner: Planner, cpu: Cpu, outlook: Callable[[], tuple[float, float]]
+        self, work: Work, planner: Planner, outlook: Callable[[], tuple[float, float]]
     ) -> None:
-        self.planner = planner
-        self._work, self._cpu, self._outlook = work, cpu, outlook
-        self._running: tuple[Plan, Runner] | None = None
+        self._work, self._planner, self._outlook = work, planner, outlook
+        self._running: Plan | None = None
         self._next: Plan | None = None
 
     @property
     def in_batch(self) -> bool:
         return self._running is not None
 
-    def advance(self, device: Device, seconds: float) -> None:
-        """One launch. A batch stays on the device that it began on."""
-        plan, runner = self._running = self._running or self._begin(device)
+    def advance(self, device: Device, seconds: float) -> bool:
+        """One launch, on the device that the running batch began on.
+
+        False if there is no room to begin the next, which then stays the next.
+        """
+        runner, planner = self._work.runner(device), self._planner
+        if self._running is None:
+            self._next = self._next or planner.propose(*self._outlook())
+            try:
+                runner.begin(self._next.batch)
+            except BackendError as error:
+                if is_shortage(error.__cause__):
+                    return False
+                raise
+            self._running, self._next = self._next, None
         runner.launch(seconds)
         # A large batch is planned while the last one runs, though it then misses what that finds.
-        if self._next is None and self.planner.size.at_once > BATCH_UNDER_STEPS:
-            self._next = self.planner.propose(*self._outlook())
+        if self._next is None and planner.size.at_once > BATCH_UNDER_STEPS:
+            self._next = planner.propose(*self._outlook())
         runner.collect()
-        if plan.batch.is_done:
+        if self._running.batch.is_done:
             self.absorb_finished()
             self._running = None
+        return True
 
     def absorb_finished(self) -> None:
         """Take in what there is of the running batch."""
         if self._running:
-            self.planner.absorb(self._running[0])
-
-    def _begin(self, device: Device) -> tuple[Plan, Runner]:
-        plan, self._next = self._next or self.planner.propose(*self._outlook()), None
-        try:
-            (runner := self._work.runner(device)).begin(plan.batch)
-        except BackendError as error:
-            if not is_shortage(error.__cause__):
-                raise
-            (runner := self._work.runner(self._cpu)).begin(plan.batch)  # with the same results
-        return plan, runner
+            self._planner.absorb(self._running)

@@ -16,6 +16,7 @@ from pfsp_gpu.model.generate import generate
 from pfsp_gpu.search.plain_shop import PlainShop
 
 JOBS = 34  # more than a word of a set
+LAUNCH_SECONDS = 3e-4  # so that beams pause and go on
 
 
 def self_test(device: Device) -> None:
@@ -29,7 +30,8 @@ def self_test(device: Device) -> None:
 
 def admit_build(gpu: Gpu, held_machines: int) -> None:
     """No build serves a search before it has followed the CPU in this."""
-    machines, make = (held_machines or cuda.MOST_HELD + 3) - 1, partial(cuda.BlockBeams, gpu)
+    machines = (held_machines or cuda.MOST_HELD + 3) - 1  # so that a row of times is padded
+    make = partial(cuda.BlockBeams, gpu, most_blocks=2)  # so that one takes a second beam
     admit(gpu, cuda.build(held_machines), lambda: _story(make, machines) == _on_cpu(machines))
 
 
@@ -54,7 +56,7 @@ def _story(make: Callable[[Tables], Runner], machines: int) -> list[Any]:
         choices=np.array([JOBS, JOBS, 3]),
         below=np.array([np.inf, listed + 1, 1]),
     )
-    finish(make(Tables.of(shop)), batch, Gpu.slice_seconds)
+    finish(make(Tables.of(shop)), batch, LAUNCH_SECONDS)
     as_expected = batch.outcomes[:, 0].tolist() == [Status.FOUND, Status.FOUND, Status.DIED_OUT]
     if not as_expected or max(map(shop.makespan, batch.orders[:2])) > listed:
         raise Malfunction("The beam kernel gave a wrong order.")

@@ -181,6 +181,11 @@ def finish(runner: Runner, batch: Batch, slice_seconds: float) -> None:
         runner.collect()
 
 
+def beam_cost(width: int, length: int, choices: int, machines: int) -> float:
+    """Of a beam that does not die out."""
+    return width * length * (NODE_EFFORT + min(choices, length / 2)) * move_cost(machines)
+
+
 def cost_of(outcomes: NDArray[np.int64], machines: int) -> float:
     """Of what these beams have done."""
     _, nodes, moves = outcomes.sum(axis=0).tolist()

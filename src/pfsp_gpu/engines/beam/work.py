@@ -1,6 +1,7 @@
 """The beams on one shop, on whichever device they are given."""
 
 import math
+from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
@@ -11,17 +12,17 @@ from pfsp_gpu.engines.beam.control import FEWEST_CHOICES, Plan, Size
 from pfsp_gpu.engines.beam.guides import Guides
 from pfsp_gpu.engines.beam.selftest import admit_build
 from pfsp_gpu.engines.beam.task import (
-    NODE_EFFORT,
     Batch,
     Runner,
     Tables,
+    beam_cost,
     cost_of,
     finish,
-    move_cost,
 )
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.placement import Speed
 from pfsp_gpu.search.plain_shop import PlainShop
+from pfsp_gpu.search.thread_queue import Turn
 
 BATCH_UNDER_STEPS = 8
 FEW_CHAINS = 64  # under steps, more chains than this ask for a GPU's batches, of as many beams
@@ -33,32 +34,30 @@ MOST_OPERATIONS = 2**25  # in all of a batch's orders, which the host goes throu
 TRIAL_OPERATIONS = 1000
 
 
+@dataclass(frozen=True)
 class BeamTurn:
     """A plan for one of the CPU's threads."""
 
-    def __init__(self, tables: Tables, plan: Plan) -> None:
-        from pfsp_gpu.engines.beam.cpu import LaneBeams
-
-        self.plan = plan
-        self._beams = LaneBeams(tables, plan.batch)
+    plan: Plan
+    beams: Turn
 
     @property
     def done(self) -> bool:
-        return self._beams.done
+        return self.beams.done
 
-    def advance(self) -> None:
-        self._beams.advance()
+    def advance(self, cost: float) -> None:
+        self.beams.advance(cost)
 
 
 class Work:
     """For so many seconds, or else under a budget of steps. Speeds are in cost a second."""
 
     def __init__(self, shop: PlainShop, seconds: float | None, chains: int | None = None) -> None:
-        self.tables = Tables.of(shop)
+        self._tables = Tables.of(shop)
         self._shop, self._chains = shop, chains or 0
         jobs, self._machines = shop.times.shape
         self._most_beams = MOST_OPERATIONS // shop.times.size
-        cheapest = cuda.THREADS * jobs * (NODE_EFFORT + FEWEST_CHOICES) * move_cost(self._machines)
+        cheapest = beam_cost(cuda.THREADS, jobs, FEWEST_CHOICES, self._machines)
         needed = FEWEST_BATCHES * WAVES * cheapest
         self.wanted_rate = None if seconds is None else needed / max(seconds, 1e-3)
         self._runners: dict[Device, Runner] = {}
@@ -74,13 +73,16 @@ class Work:
             return
         if isinstance(device, Gpu):
             admit_build(device, cuda.held_machines(self._machines))
-            self._runners[device] = cuda.BlockBeams(device, self.tables)
+            self._runners[device] = cuda.BlockBeams(device, self._tables)
         else:
-            self._runners[device] = ThreadBeams(device, self.tables)
+            self._runners[device] = self._threads = ThreadBeams(device, self._tables)
             finish(self._runners[device], self.trial(1, width=1, length=1), math.inf)
 
     def runner(self, device: Device) -> Runner:
         return self._runners[device]
+
+    def turn(self, plan: Plan) -> BeamTurn:
+        return BeamTurn(plan, self._threads.turn(plan.batch))
 
     def speed(self, device: Device) -> Speed:
         if device not in self._speeds:

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from functools import partial
+from contextlib import AbstractContextManager, ExitStack
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -17,7 +16,6 @@ from pfsp_gpu.search.plain_shop import PlainShop, Solution
 from pfsp_gpu.search.run import Run
 
 CHAINS_UNDER_STEPS = 64
-ROUNDS = 60  # each has one temperature, and ends in a resampling
 WIDEST_WINDOW = 128
 HOLD = 256
 
@@ -55,9 +53,11 @@ class Annealed(NamedTuple):
 class Companion(Protocol):
     """A search that keeps the CPU busy while a GPU anneals."""
 
-    def work(self, seconds: float) -> None: ...
+    def beside(self) -> AbstractContextManager[None]:
+        """Meanwhile it works on other threads."""
 
-    def report(self, urgent: bool = False) -> None: ...
+    def report(self) -> None:
+        """Tell the run what it has found."""
 
     def trade(self, best: Solution) -> Sequence[Solution]:
         """Take the annealer's best order, and give those that are better."""
@@ -100,8 +100,13 @@ class Annealing:
         population = work.start(self._device, self._starts)
         run.chains = population.count
         annealer = _Annealer(run, self._device, population, work.window, start, companion)
-        try:
-            for progress, last_step, deadline in _rounds(run, shop, self._share, self._until):
+        with ExitStack() as at_the_end:
+            at_the_end.callback(annealer.offer)  # also if the device has failed
+            if companion:
+                at_the_end.enter_context(companion.beside())
+            for progress, last_step, deadline in _rounds(
+                run, shop, self._share, self._until, self._cooling.rounds
+            ):
                 temperature = unit * self._cooling.at(progress)
                 annealer.advance(Heat.of(temperature), last_step, deadline)
                 if run.wants_offer:
@@ -113,10 +118,6 @@ class Annealing:
                 population.resample(replaced_each_round(population.count))
                 if companion and trades:
                     annealer.take_in(companion.trade(annealer.best))
-        finally:
-            annealer.offer()  # also if the device has failed
-            if companion:
-                companion.report(urgent=True)
         run.over()  # the last offer may be a reason to stop
         return Annealed(annealer.best, population.mean_makespan())
 
@@ -145,7 +146,7 @@ class _Annealer:
         while run.steps_done < last_step and (left := deadline - run.elapsed()) > 0:
             fitting = max(self._pace.units(min(left, run.remaining())), self._fewest)
             steps = int(min(fitting, last_step - run.steps_done))
-            with self._beside(self._pace.seconds(steps)), self._pace.timing(steps):
+            with self._pace.timing(steps):
                 run.moves += self._population.advance(run.steps_done, steps, heat, self._window)
             if companion:
                 companion.report()
@@ -157,11 +158,6 @@ class _Annealer:
                 self.offer()
             if run.over():
                 return
-
-    def _beside(self, seconds: float) -> AbstractContextManager[None]:
-        if self._companion is None:
-            return nullcontext()
-        return self._run.cpu.beside(partial(self._companion.work, seconds))
 
     def offer(self) -> None:
         if self._lowest < self._offered:
@@ -177,17 +173,17 @@ class _Annealer:
 
 
 def _rounds(
-    run: Run, shop: PlainShop, share: float, until: float
+    run: Run, shop: PlainShop, share: float, until: float, most: int
 ) -> Iterator[tuple[float, float, float]]:
     """For each round: how far the cooling is, and the step or the time at which it ends."""
     first, began = run.steps_done, run.elapsed()
     if run.steps is not None:
         steps = math.ceil(share * (run.steps - first))
-        rounds = min(ROUNDS, steps)
+        rounds = min(most, steps)
         for k in range(1, rounds + 1):
             yield (k - 1) / max(rounds - 1, 1), first + steps * k // rounds, math.inf
         return
-    rounds = min(max(int((until - began) / shortest_round(*shop.times.shape)), 2), ROUNDS)
+    rounds = min(max(int((until - began) / shortest_round(*shop.times.shape)), 2), most)
     for k in range(1, rounds + 1):
         if (deadline := began + (until - began) * k / rounds) > run.elapsed():
             yield (k - 1) / (rounds - 1), math.inf, deadline

@@ -15,6 +15,7 @@ class Cooling(NamedTuple):
 
     hot: float
     cold: float
+    rounds: int = 60  # at the most. Each has one temperature, and ends in a resampling
 
     def at(self, progress: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** progress)

@@ -6,14 +6,13 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from pfsp_gpu.search.plain_shop import PlainShop, Solution
-from pfsp_gpu.search.thread_queue import PAUSE_EVERY
 
 if TYPE_CHECKING:
     from pfsp_gpu.engines.proof.cpu import DepthFirst
 
 MAX_JOBS = 5000  # the search's stack grows with the square of this
 HOPEFUL_SHARE, HOPELESS_SHARE = 0.5, 0.03
-GROWTH = 100  # a turn costs the work so far, divided by this
+GROWTH = 50  # a turn costs the work so far, divided by this
 OPTIMISM = 100  # the search tries the largest subtrees first, so it is further on than it seems
 
 
@@ -34,8 +33,8 @@ class ProofTurn:
     def cost(self) -> float:
         return (self.search.nodes - self._first) * self._node_cost + 1e-4
 
-    def advance(self) -> None:
-        nodes = min(self._last - self.search.nodes, math.ceil(PAUSE_EVERY / self._node_cost))
+    def advance(self, cost: float) -> None:
+        nodes = min(self._last - self.search.nodes, max(int(cost / self._node_cost), 1))
         self.found = self.search.advance(self.limit, nodes)
 
 
