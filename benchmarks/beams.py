@@ -12,7 +12,7 @@ from unittest.mock import patch
 
 from common import hardware, rpd, seconds_at, table
 
-from pfsp_gpu import Shop, read, solve
+from pfsp_gpu import Result, Shop, read, solve
 from pfsp_gpu.devices import Cpu
 from pfsp_gpu.engines.beam import Elite, Planner, Size
 from pfsp_gpu.engines.beam import cpu as beam
@@ -73,9 +73,9 @@ def speed() -> None:
 
 
 def work(sources: list[str], multiples: list[float], threads: int | None) -> None:
-    def cells(shop: Shop) -> Iterator[str]:
+    def cells(timed: Result) -> Iterator[str]:
         """Work is counted in children priced."""
-        timed = solve(shop, method="beam", time_factor=3, **ONE_THREAD)
+        shop = timed.shop
         yield from (shop.name, f"{shop.jobs}×{shop.stages}", f"{timed.gap_percent:.2f}")
         steps = seconds_at(3, shop) / step_cost(shop.jobs, shop.stages)  # a first guess
         for multiple in multiples:
@@ -87,7 +87,8 @@ def work(sources: list[str], multiples: list[float], threads: int | None) -> Non
 
     print("Percent above the best known, and in brackets the work really done. * marks a proof.")
     header = ["shop", "size", "one thread, time factor 3", *(f"{each:g}×" for each in multiples)]
-    table(header, (list(cells(read(source))) for source in sources))
+    runs = [solve(read(source), method="beam", time_factor=3, **ONE_THREAD) for source in sources]
+    table(header, (list(cells(timed)) for timed in runs))
 
 
 def main() -> None:
