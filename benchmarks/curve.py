@@ -9,8 +9,7 @@ from taillard import measure
 
 from pfsp_gpu import read_all
 
-FACTORS = 0.1, 0.3, 1, 3, 30
-PEER_FACTORS = FACTORS[:-1]
+FACTORS = 0.1, 0.3, 1, 3
 SIZES = "50x20", "100x20"
 PUBLISHED = 90, (0.382 + 1.004) / 2  # the best iterated greedy, on its authors' machine
 NAMES = {
@@ -58,9 +57,8 @@ def main() -> None:
     def rows():
         for factor in FACTORS:
             for solver, curve in curves.items():
-                if solver == "auto" or factor in PEER_FACTORS:
-                    curve[factor] = [arpd(solver, shops, factor) for shops in classes]
-                    yield factor, solver, *(f"{value:.3f}" for value in curve[factor])
+                curve[factor] = [arpd(solver, shops, factor) for shops in classes]
+                yield factor, solver, *(f"{value:.3f}" for value in curve[factor])
 
     print(f"{hardware()}; one thread")
     table(["time factor", "solver", *SIZES], rows())

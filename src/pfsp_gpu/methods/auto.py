@@ -9,6 +9,7 @@ from pfsp_gpu.methods.team import Team
 from pfsp_gpu.search.run import Run
 
 BOILING = Cooling(hot=1 / 8, cold=1 / 36)  # few jobs can afford to wander further
+SIMMERING = Cooling(hot=1 / 14, cold=1 / 18, rounds=2)  # resampling would herd them into one trap
 BRIEF_MELT = MELTING._replace(rounds=20)
 POLISHING = Cooling(hot=1 / 24, cold=1 / 72, rounds=10)
 
@@ -24,13 +25,15 @@ def search(run: Run) -> None:
     team = Team(run)
     if not team.has_time_to_anneal(0.05):  # 2. Annealing would hardly get going.
         team.search(1)
-    elif run.shop.jobs <= 32:  # 3. One of a few hot anneals all but always finds the optimum.
+    elif (
+        run.shop.jobs <= 32
+    ):  # 3. Chains that roam for long enough all but always find the optimum.
         team.search(0.15)
         if team.may_prove:
             team.anneal(BOILING, 0.2)  # a proof is far shorter from the optimum
         team.prove(0.5)
-        for anneals_left in 4, 3, 2, 1:
-            team.anneal(BOILING, 1 / anneals_left)
+        team.anneal(SIMMERING, 0.6)
+        team.anneal(BOILING, 1)
     else:  # 4. Beams open, and a short melt of their orders shows whether annealing matches them.
         team.search(0.2)
         trial = team.try_annealing(BRIEF_MELT, 0.05)  # its leads are in typical times
