@@ -107,12 +107,26 @@ def test_memory_that_is_free_but_in_pieces_narrows_the_batch_too(monkeypatch, cp
     assert on_gpu(shop, *beams) == story(cpu, shop, *beams)
 
 
-def test_the_scratch_grows_with_the_beams(gpu, cpu):
-    shop = plain(generate(9, 3))
-    runner = cuda.BlockBeams(gpu, Tables.of(shop))
-    for width in (4, 900, 30):
-        finish(runner, batch := batch_of(shop, *[{"width": width}] * 2), 1)
-        assert batch.orders.tolist() == story(cpu, shop, *[{"width": width}] * 2)[0]
+def test_the_scratch_grows_with_the_beams_and_their_number(monkeypatch, cpu, exact_scratch):
+    emulate(monkeypatch, sanitizer="memory")
+    shop = plain(generate(6, 3))
+    runner = cuda.BlockBeams(open_gpu(0), Tables.of(shop))
+    for beams in ([{"width": 4}], [{"width": 300}], [{"width": 300}] * 3, [{"width": 30}]):
+        runner.begin(batch := batch_of(shop, *beams))
+        runner.launch(1)  # time enough for all
+        runner.collect()
+        assert batch.orders.tolist() == story(cpu, shop, *beams)[0]
+
+
+def test_the_pool_holds_every_child_of_a_whole_block_of_nodes(monkeypatch, cpu, exact_scratch):
+    emulate(monkeypatch, sanitizer="memory")
+    shop = plain(generate(40, 3))
+    assert on_gpu(shop, {"width": 256}) == story(cpu, shop, {"width": 256})
+
+
+def test_the_best_leaf_may_be_any_threads_second(gpu, cpu):
+    shop, beams = plain(generate(18, 20)), [{"width": 2000}] * 2
+    assert on_gpu(shop, *beams) == story(cpu, shop, *beams)
 
 
 def test_an_order_that_lacks_a_job_does_not_get_out(monkeypatch):
