@@ -25,9 +25,7 @@ def search(run: Run) -> None:
     team = Team(run)
     if not team.has_time_to_anneal(0.05):  # 2. Annealing would hardly get going.
         team.search(1)
-    elif (
-        run.shop.jobs <= 32
-    ):  # 3. Chains that roam for long enough all but always find the optimum.
+    elif run.shop.jobs <= 32:  # 3. Chains that roam for long all but always find the optimum.
         team.search(0.15)
         if team.may_prove:
             team.anneal(BOILING, 0.2)  # a proof is far shorter from the optimum

@@ -11,14 +11,7 @@ from pfsp_gpu.engines.beam import cuda
 from pfsp_gpu.engines.beam.control import FEWEST_CHOICES, Plan, Size
 from pfsp_gpu.engines.beam.guides import Guides
 from pfsp_gpu.engines.beam.selftest import admit_build
-from pfsp_gpu.engines.beam.task import (
-    Batch,
-    Runner,
-    Tables,
-    beam_cost,
-    cost_of,
-    finish,
-)
+from pfsp_gpu.engines.beam.task import Batch, Runner, Tables, beam_cost, cost_of, finish
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.placement import Speed
 from pfsp_gpu.search.plain_shop import PlainShop
