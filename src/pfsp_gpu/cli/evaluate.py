@@ -27,6 +27,8 @@ def evaluate(
     sheet: opt.Sheet = None,
     machines: opt.Machines = None,
     deteriorating: opt.Deteriorating = False,
+    blocking: opt.Blocking = False,
+    no_wait: opt.NoWait = False,
     as_json: opt.Json = False,
     schedule: opt.Schedule = None,
     gantt: opt.Gantt = None,
@@ -37,7 +39,15 @@ def evaluate(
     Example:
       pfsp-gpu evaluate orders.csv --order C,A,B --gantt plan.pdf
     """
-    shops = read_shops(inputs, rows, sheet, machines, deteriorating)
+    shops = read_shops(
+        inputs,
+        machines,
+        rows=rows,
+        sheet=sheet,
+        deteriorating=deteriorating,
+        blocking=blocking,
+        no_wait=no_wait,
+    )
     results = []
     for shop in shops:
         jobs = None if order is None else read_order(order, shop, f"{shop.name}: --order")

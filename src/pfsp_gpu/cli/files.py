@@ -15,23 +15,12 @@ from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.report.files import CHART_SUFFIXES, TIMETABLE_SUFFIXES, TRACE_SUFFIXES, check_output
 
 
-def read_shops(
-    sources: Sequence[str],
-    rows: Any,  # the reader checks it
-    sheet: str | None,
-    machines: str | None,
-    deteriorating: bool,
-) -> list[Shop]:
+def read_shops(sources: Sequence[str], machines: str | None, **options: Any) -> list[Shop]:
+    """The other options are those of `read_all`, which checks them."""
     if sources.count("-") > 1:
         raise InputError("Standard input (-) can be read only once.")
     counts = parse_machines(machines)
-    return [
-        shop
-        for source in sources
-        for shop in read_all(
-            source, rows=rows, sheet=sheet, machines=counts, deteriorating=deteriorating
-        )
-    ]
+    return [shop for source in sources for shop in read_all(source, machines=counts, **options)]
 
 
 def files_read(sources: Sequence[str], order: str | None) -> list[Path]:

@@ -47,6 +47,11 @@ Deteriorating = Annotated[
     bool,
     option(PROBLEM, "--deteriorating", None, "The table holds rates: time = rate × start."),
 ]
+Blocking = Annotated[
+    bool,
+    option(PROBLEM, "--blocking", None, "A job holds its machine until it starts at the next."),
+]
+NoWait = Annotated[bool, option(PROBLEM, "--no-wait", None, "No job may wait between stages.")]
 
 Time = Annotated[float | None, option(BUDGET, "--time", "SECONDS", "Wall-clock time for one run.")]
 TimeFactor = Annotated[

@@ -37,6 +37,8 @@ def run(
     sheet: opt.Sheet = None,
     machines: opt.Machines = None,
     deteriorating: opt.Deteriorating = False,
+    blocking: opt.Blocking = False,
+    no_wait: opt.NoWait = False,
     time: opt.Time = None,
     time_factor: opt.TimeFactor = None,
     steps: opt.Steps = None,
@@ -85,7 +87,15 @@ def run(
     if not find_method(method).anneals and trace:
         raise InputError(f"--trace: the method {method} does not anneal, so it has no trace.")
     _check_workers(workers, scheduler)
-    shops = read_shops(inputs, rows, sheet, machines, deteriorating)
+    shops = read_shops(
+        inputs,
+        machines,
+        rows=rows,
+        sheet=sheet,
+        deteriorating=deteriorating,
+        blocking=blocking,
+        no_wait=no_wait,
+    )
     experiments = [_experiment(shop, options, target, start) for shop in shops]
     wanted = {"--schedule": schedule, "--gantt": gantt, "--trace": trace}
     outputs = Outputs(wanted, shops, files_read(inputs, start), journal=out)

@@ -8,8 +8,11 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from pfsp_gpu.formats.frame import frame_grid, is_frame
 from pfsp_gpu.formats.grid import Grid, NoShopError
@@ -30,6 +33,8 @@ def read_all(
     sheet: str | None = None,
     machines: Sequence[int] | None = None,
     deteriorating: bool = False,
+    blocking: bool = False,
+    no_wait: bool = False,
 ) -> list[Shop]:
     """Every shop in a file, a folder, "-", a built-in name such as "taillard", or a DataFrame.
 
@@ -38,13 +43,15 @@ def read_all(
         sheet: the sheet of a workbook that holds the times.
         machines: how many identical machines each stage has.
         deteriorating: the numbers are rates, and an operation takes rate × its start.
+        blocking: there is no room between any two stages.
+        no_wait: no job may wait between any two stages.
 
     Raises:
         InputError: the input is faulty, or can be read in two ways.
     """
     if rows not in (None, "jobs", "machines"):
         raise InputError(f"rows: {quoted(rows)} is neither 'jobs' nor 'machines'.")
-    reader = _Reader(rows, sheet, machines, deteriorating)
+    reader = _Reader(rows, sheet, machines, deteriorating, blocking, no_wait)
     if is_frame(source):
         with _within("DataFrame"):
             return reader.grid(frame_grid(source), "shop")
@@ -66,9 +73,19 @@ def read(
     sheet: str | None = None,
     machines: Sequence[int] | None = None,
     deteriorating: bool = False,
+    blocking: bool = False,
+    no_wait: bool = False,
 ) -> Shop:
     """The one shop in an input. The arguments are those of `read_all`."""
-    shops = read_all(source, rows=rows, sheet=sheet, machines=machines, deteriorating=deteriorating)
+    shops = read_all(
+        source,
+        rows=rows,
+        sheet=sheet,
+        machines=machines,
+        deteriorating=deteriorating,
+        blocking=blocking,
+        no_wait=no_wait,
+    )
     if len(shops) > 1:
         name = "DataFrame" if is_frame(source) else source
         raise InputError(f"{name}: there are {len(shops)} instances. Use read_all.")
@@ -90,6 +107,8 @@ class _Reader:
     sheet: str | None
     machines: Sequence[int] | None
     deteriorating: bool
+    blocking: bool
+    no_wait: bool
 
     def folder(self, name: str, paths: list[Path]) -> list[Shop]:
         """A file with no table of times is passed over, but a faulty table stops everything."""
@@ -148,6 +167,10 @@ class _Reader:
             fields["machines"] = self.machines
         if self.deteriorating:
             fields["deteriorating"] = True
+        if self.blocking:
+            fields["blocking"] = True
+        if self.no_wait:
+            fields["max_wait"] = 0
         shop = Shop(**fields)
         if max(shop.machines) > 1:
             size, _, rest = shop.description.partition(", ")
@@ -155,7 +178,21 @@ class _Reader:
             shop.description = f"{size.replace('machine', 'stage')} ({counts} machines), {rest}"
         if shop.deteriorating:
             shop.description += "; the numbers are rates of deterioration"
+        shop.description += "".join(f"; {rule}" for rule in _ties_in_words(shop))
         return shop
+
+
+def _ties_in_words(shop: Shop) -> Iterator[str]:
+    """Such as "blocking", or "no wait after Oven"."""
+    rules = {"blocking": np.array(shop.blocking)}
+    if waits := shop.exact.max_wait:
+        rules["no wait"] = ~waits.missing & (waits.ticks == 0)
+        rules["limited waits"] = waits.ticks > 0
+    for rule, holds in rules.items():
+        if holds.any():
+            names = list(compress(shop.stage_names, holds))
+            where = ", ".join(names) if len(names) <= 3 else f"{len(names)} stages"
+            yield rule if holds[:-1].all() else f"{rule} after {where}"
 
 
 @contextmanager

@@ -28,6 +28,8 @@ class _Stage(msgspec.Struct, forbid_unknown_fields=True):
     speeds: list[list[Any]] | None = None
     first_setups: list[list[Any]] | None = None
     setups: list[list[Any]] | None = None
+    blocking: bool = False
+    max_wait: Any = None
 
 
 class _ShopFile(msgspec.Struct, forbid_unknown_fields=True):
@@ -65,7 +67,7 @@ def shop_file_fields(text: str) -> dict[str, Any]:
         **{key: [getattr(job, key) for job in jobs] for key in ("release", "due", "weight")},
         **{
             key: [getattr(stage, key) for stage in stages]
-            for key in ("machines", "speeds", "first_setups", "setups")
+            for key in ("machines", "speeds", "first_setups", "setups", "blocking", "max_wait")
         },
         "setups_before_arrival": file.setups_before_arrival,
         "deteriorating": file.deteriorating,
@@ -83,10 +85,13 @@ def dump_shop(shop: Shop) -> str:
         for job, name in enumerate(shop.job_names)
     ]
     tables = {"speeds": exact.speeds, "first_setups": exact.first_setups, "setups": exact.setups}
+    waits = _numbers(exact.max_wait) if exact.max_wait else [None] * shop.stages
     stages = []
     for k, times in enumerate(zip(*_numbers(exact.times), strict=True)):
         stage = {"name": shop.stage_names[k], "machines": shop.machines[k], "times": times}
         stage |= {key: _numbers(table) for key, each in tables.items() if (table := each[k])}
+        stage |= {"blocking": True} if shop.blocking[k] else {}
+        stage |= {} if waits[k] is None else {"max_wait": waits[k]}
         stages.append("{" + ",\n     ".join(f'"{key}": {_json(stage[key])}' for key in stage) + "}")
     parts = [
         '"format": 1',

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pfsp_gpu.model.costs import Ends, score_ends
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.model.relaxation import Relaxation, relax
+from pfsp_gpu.model.relaxation import Relaxation, in_lockstep, relax
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.model.ticks import ticks_of
 
@@ -39,7 +39,8 @@ def _makespan(shop: Shop) -> Fraction:
         return Fraction(int(max(_machine_spans(times.ticks).max(), longest_job)), times.per_unit)
     ticks = ticks_of(shop)
     stages, alone = relax(ticks)
-    return Fraction(max(int(alone.max()), *(stage.makespan() for stage in stages)), ticks.per_unit)
+    spans = (*(stage.makespan() for stage in stages), *in_lockstep(ticks, stages))
+    return Fraction(max(int(alone.max()), *spans), ticks.per_unit)
 
 
 def _machine_spans(times: NDArray[Any]) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.model.ticks import Stage, TickShop
+from pfsp_gpu.model.ticks import Stage, TickShop, ticks_of
 
 
 class Decoding(NamedTuple):
@@ -26,7 +27,8 @@ class StagePlan(NamedTuple):
 
 def decodings(shop: Shop, objective: Objective) -> tuple[Decoding, ...]:
     """The ways to read an order. Its value is the best of them."""
-    if max(shop.machines) == 1:
+    is_tied = any(shop.blocking) or shop.exact.max_wait is not None
+    if max(shop.machines) == 1 or (is_tied and len(list(ticks_of(shop).sections())) == 1):
         return (Decoding(fifo=False, mirrored=False),)
     exact = shop.exact
     # Whatever ties an operation to the start of time, or a setup to an arrival, has no mirror.
@@ -34,6 +36,7 @@ def decodings(shop: Shop, objective: Objective) -> tuple[Decoding, ...]:
         objective.is_makespan
         and exact.release is None
         and not any(exact.first_setups)
+        and not is_tied
         and (shop.setups_before_arrival or not any(exact.setups))
     )
     directions = (False, True) if symmetric else (False,)
@@ -46,15 +49,17 @@ def decode(ticks: TickShop, order: Sequence[int], decoding: Decoding) -> Iterato
     if decoding.mirrored:
         ticks, sequence = ticks.mirrored(), sequence[::-1]
     arrivals, early_setups = ticks.release, ticks.setups_before_arrival
-    for stage in ticks.stages:
-        if len(stage.durations) == 1:
-            plan = _given_machines(stage, sequence, arrivals, early_setups, np.zeros_like(sequence))
-        elif stage.interchangeable:
-            plan = _identical_machines(stage, sequence, arrivals)
+    for section in ticks.sections():
+        stage = section[0]
+        if len(section) == 1 and len(stage.durations) == 1:
+            only = np.zeros_like(sequence)
+            plans = [_given_machines(stage, sequence, arrivals, early_setups, only)]
+        elif len(section) == 1 and stage.interchangeable:
+            plans = [_identical_machines(stage, sequence, arrivals)]
         else:
-            plan = _unrelated_machines(stage, sequence, arrivals, early_setups)
-        yield plan
-        arrivals = plan.ends
+            plans = _job_by_job(section, sequence, arrivals, early_setups)
+        yield from plans
+        arrivals = plans[-1].ends
         if decoding.fifo:
             sequence = sequence[np.argsort(arrivals[sequence], kind="stable")]
 
@@ -97,7 +102,7 @@ def _given_machines(
 def _identical_machines(
     stage: Stage, sequence: NDArray[np.intp], arrivals: NDArray[Any]
 ) -> StagePlan:
-    """The choices of `_unrelated_machines`, without a look at every machine."""
+    """The choices of `_Machines`, without a look at every machine."""
     count, jobs = stage.durations.shape
     by_free_time = list(range(count))  # sorted; each is free time × count + machine
     machines, ends, durations = [0] * jobs, arrivals.tolist(), stage.durations[0].tolist()
@@ -114,30 +119,61 @@ def _identical_machines(
     return StagePlan(sequence, np.array(machines), no_setups, np.array(ends, arrivals.dtype))
 
 
-def _unrelated_machines(
-    stage: Stage, sequence: NDArray[np.intp], arrivals: NDArray[Any], early_setups: bool
-) -> StagePlan:
-    """Each job goes where it ends first; on a tie, where that leaves the least idle time."""
-    count, jobs = stage.durations.shape
-    free, last = [0] * count, [-1] * count
-    machines, setups, ends = [0] * jobs, [0] * jobs, [0] * jobs
-    durations = np.where(stage.eligible, stage.durations, -1).T.tolist()
-    arrival_of, first_setup = arrivals.tolist(), stage.first_setups.item
-    changeover = None if stage.setups is None else stage.setups.item
-    for job in sequence.tolist():
-        arrival, best, best_end, best_setup = arrival_of[job], -1, 0, 0
-        for machine, duration in enumerate(durations[job]):
-            if duration < 0:
+class _Machines:
+    """The machines of a stage, and the plan that they have been given so far."""
+
+    def __init__(self, stage: Stage, early_setups: bool) -> None:
+        count, jobs = stage.durations.shape
+        self.blocking, self.max_wait = stage.blocking, stage.max_wait
+        self.free, self._last = [0] * count, [-1] * count
+        self.machines, self.setups, self.ends = [0] * jobs, [0] * jobs, [0] * jobs
+        self.stay = 0  # how long the latest job is on its machine until it ends
+        self._durations = np.where(stage.eligible, stage.durations, -1).T.ravel().tolist()
+        self._first_setup, self._early_setups = stage.first_setups.item, early_setups
+        self._changeover = None if stage.setups is None else stage.setups.item
+
+    def take(self, job: int, arrival: int) -> int:
+        """It goes where it ends first; on a tie, where that leaves the least idle time."""
+        free, last, count = self.free, self._last, len(self.free)
+        best, best_end, best_setup = -1, 0, 0
+        for machine in range(count):
+            if (duration := self._durations[job * count + machine]) < 0:
                 continue
             if last[machine] < 0:
-                setup = first_setup(machine, job)
+                setup = self._first_setup(machine, job)
             else:
-                setup = changeover(last[machine], job) if changeover else 0
-            set_up, ready = free[machine] + setup, arrival if early_setups else arrival + setup
-            end = (set_up if set_up > ready else ready) + duration
+                setup = self._changeover(last[machine], job) if self._changeover else 0
+            stay = duration if self._early_setups else setup + duration
+            end, unhindered = free[machine] + setup + duration, arrival + stay
+            end = end if end > unhindered else unhindered
             if best < 0 or end < best_end or (end == best_end and free[machine] > free[best]):
-                best, best_end, best_setup = machine, end, setup
+                best, best_end, best_setup, self.stay = machine, end, setup, stay
         free[best], last[best] = best_end, job
-        machines[job], setups[job], ends[job] = best, best_setup, best_end
-    dtype = arrivals.dtype
-    return StagePlan(sequence, np.array(machines), np.array(setups, dtype), np.array(ends, dtype))
+        self.machines[job], self.setups[job], self.ends[job] = best, best_setup, best_end
+        return best_end
+
+    def hand_over(self, job: int, entry: int) -> int:
+        """The latest job enters the next stage at `entry`. Gives its own entry into this one."""
+        end = self.ends[job]
+        if self.max_wait is not None and end < entry - self.max_wait:
+            end = self.ends[job] = entry - self.max_wait
+        self.free[self.machines[job]] = entry if self.blocking else end
+        return end - self.stay
+
+
+def _job_by_job(
+    section: Sequence[Stage], sequence: NDArray[np.intp], arrivals: NDArray[Any], early_setups: bool
+) -> list[StagePlan]:
+    """Each job passes all these stages, and is then put off where it would wait too long."""
+    stages = [_Machines(stage, early_setups) for stage in section]
+    last, earlier = stages[-1], stages[-2::-1]
+    for job, moment in zip(sequence.tolist(), arrivals[sequence].tolist(), strict=True):
+        for stage in stages:
+            moment = stage.take(job, moment)
+        moment -= last.stay
+        for stage in earlier:
+            moment = stage.hand_over(job, moment)
+    times = partial(np.array, dtype=arrivals.dtype)
+    return [
+        StagePlan(sequence, np.array(s.machines), times(s.setups), times(s.ends)) for s in stages
+    ]

@@ -20,6 +20,11 @@ KINDS = {
     "bottleneck": "one machine has a quarter more work than the others",
     "due-dates": "uniform times, with due dates and weights",
     "setups": "uniform times, with sequence-dependent setups",
+    "families": "uniform times, with long setups between eight families of jobs",
+    "releases": "uniform times, with release dates, due dates and weights",
+    "blocking": "uniform times, with no room between stages",
+    "no-wait": "uniform times, with no waiting between stages",
+    "max-wait": "uniform times, with a limit on waiting after each stage",
     "parallel": "two to four identical machines at each stage",
     "hybrid": "unrelated parallel machines, setups, release dates and due dates",
     "deteriorating": "rates between 0 and 1 instead of times",
@@ -49,7 +54,7 @@ def generate(jobs: int, stages: int, kind: str = "uniform", seed: int = 0) -> Sh
     if kind not in KINDS:
         raise InputError(f"kind: {quoted(kind)} is not one of {', '.join(KINDS)}.")
     check_size(jobs, stages)
-    if kind in ("setups", "hybrid") and jobs * jobs * stages > MAX_SETUPS:
+    if kind in ("setups", "families", "hybrid") and jobs * jobs * stages > MAX_SETUPS:
         raise InputError(
             f"{jobs:,} jobs × {stages:,} stages need {jobs * jobs * stages:,} setup times, "
             f"which is past the limit of {MAX_SETUPS:,}."
@@ -88,6 +93,19 @@ def _features(dice: _Dice, kind: str, times: NDArray[Any]) -> dict[str, Any]:
             return {"due": due, "weight": dice.whole(1, 5, jobs)}
         case "setups":
             return {"setups": _setups(dice, jobs, stages)}
+        case "families":
+            family, changeovers = dice.whole(0, 7, jobs), 2 * _setups(dice, 8, stages)
+            return {"setups": changeovers[:, family[:, None], family]}
+        case "releases":
+            release = dice.whole(0, 40 * jobs, jobs)
+            due = release + times.sum(axis=1) + dice.whole(0, 20 * jobs, jobs)
+            return {"release": release, "due": due, "weight": dice.whole(1, 5, jobs)}
+        case "blocking":
+            return {"blocking": True}
+        case "no-wait":
+            return {"max_wait": 0}
+        case "max-wait":
+            return {"max_wait": dice.whole(0, 50, stages)}
         case "parallel":
             return {"machines": dice.whole(2, 4, stages).tolist()}
         case "hybrid":

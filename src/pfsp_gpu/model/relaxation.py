@@ -1,6 +1,8 @@
 """Each stage alone, as identical machines with heads and tails, and what that proves."""
 
 import heapq
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,6 +84,23 @@ def relax(ticks: TickShop) -> tuple[list[Relaxation], NDArray[Any]]:
         found.append(Relaxation(len(stage.durations), heads, work, tails=-passed))
     # A tail is the whole passage, which is known only now, less the part up to its stage.
     return [each._replace(tails=each.tails + passed) for each in found], ready
+
+
+def in_lockstep(ticks: TickShop, relaxed: list[Relaxation]) -> Iterator[int]:
+    """A makespan bound for each machine that is tied to a single next one.
+
+    From one job's entry into the next machine to the following job's, the first must be processed
+    there, and the second here, less any time that the first may wait in between. Pairing short
+    times with short ones makes the sum least (Ronconi and Armentano, 2001).
+    """
+    for k, (stage, following) in enumerate(pairwise(ticks.stages)):
+        if not stage.is_tied or len(stage.durations) > 1 or len(following.durations) > 1:
+            continue
+        here, there = stage.durations[0], following.durations[0]
+        slack = 0 if stage.blocking else min(stage.max_wait, here.max())
+        steps = np.maximum(np.sort(here)[:-1] - slack, np.sort(there)[:-1]).sum()
+        first_entry = (relaxed[k].heads + relaxed[k].work).min()
+        yield int(first_entry + steps + (there + relaxed[k + 1].tails).min())
 
 
 def _least(table: NDArray[Any], allowed: NDArray[np.bool_]) -> NDArray[Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pfsp_gpu.model.errors import InputError, quoted
-from pfsp_gpu.model.exact import Exact, exact_array
+from pfsp_gpu.model.exact import Exact, exact_array, exact_number
 from pfsp_gpu.model.limits import MAX_PARALLEL_MACHINES, check_size
 
 PerStage = Sequence[Any] | NDArray[Any] | None
@@ -29,6 +29,7 @@ class ShopNumbers:
     speeds: tuple[Exact | None, ...]  # [stage][machine][job], missing where it cannot take the job
     first_setups: tuple[Exact | None, ...]  # [stage][machine][job]
     setups: tuple[Exact | None, ...]  # [stage][previous job][next job]
+    max_wait: Exact | None = None  # [stage], missing where there is no limit
 
 
 class Shop:
@@ -45,6 +46,10 @@ class Shop:
         first_setups: for each stage None, or [machine][job]: the setup for a machine's first job.
         setups: for each stage None, or [previous job][next job].
         setups_before_arrival: whether a setup may run before its job reaches the stage.
+        blocking: there is no room after a stage, so a job holds its machine until it starts at
+            the next. One answer for all stages, or one for each.
+        max_wait: a job starts at the next stage at most so long after it ends at this one. One
+            limit for all stages, or a limit or None for each. 0 is no-wait.
         deteriorating: an operation takes rate × its start, and time starts at 1.
         description: how the shop was read from its file.
     """
@@ -64,6 +69,8 @@ class Shop:
         first_setups: PerStage = None,
         setups: PerStage = None,
         setups_before_arrival: bool = True,
+        blocking: bool | Sequence[bool] = False,
+        max_wait: Any = None,
         deteriorating: bool = False,
         description: str = "",
     ) -> None:
@@ -78,6 +85,7 @@ class Shop:
         self.machines = _machine_counts(machines, self.stages)
         self.setups_before_arrival = bool(setups_before_arrival)
         self.deteriorating = bool(deteriorating)
+        self.blocking = _blocking(blocking, self.stages)
         dues = self._per_job(due, "due", optional=True)
         self.exact = ShopNumbers(
             times=table,
@@ -87,6 +95,7 @@ class Shop:
             speeds=self._per_stage(speeds, "speeds", neutral=1),
             first_setups=self._per_stage(first_setups, "first_setups", neutral=0),
             setups=self._per_stage(setups, "setups", neutral=0),
+            max_wait=_wait_limits(max_wait, self.stages),
         )
         self._check_speeds()
         if self.deteriorating and self.features:
@@ -108,6 +117,8 @@ class Shop:
             "speeds": any(exact.speeds),
             "setups": any(exact.setups) or any(exact.first_setups),
             "release dates": exact.release is not None,
+            "blocking": any(self.blocking),
+            "limits on waiting": exact.max_wait is not None,
         }
         return tuple(feature for feature, present in found.items() if present)
 
@@ -124,10 +135,13 @@ class Shop:
         waits = "setups" in self.features and not self.setups_before_arrival
         digest.update(f"{self.jobs} {list(self.machines)} {waits} {self.deteriorating}".encode())
         per_job = (exact.times, exact.release, exact.due, exact.weight)
-        for slot, part in enumerate((*per_job, *exact.speeds, *exact.first_setups, *exact.setups)):
+        per_stage = (*exact.speeds, *exact.first_setups, *exact.setups, exact.max_wait)
+        for slot, part in enumerate((*per_job, *per_stage)):
             if part is not None:
                 ticks = np.where(part.missing, -1, part.ticks).ravel().tolist()
                 digest.update(f"|{slot} {part.per_unit} {ticks}".encode())
+        if any(self.blocking):
+            digest.update(f"|blocking {list(self.blocking)}".encode())
         return digest.hexdigest()
 
     def __repr__(self) -> str:
@@ -197,6 +211,33 @@ def _names(given: Sequence[Any] | None, count: int, kind: str, prefix: str) -> t
     if uses > 1:
         raise InputError(f"{kind}_names: {uses} {kind}s are called {quoted(name)}.")
     return names
+
+
+def _for_each_stage(given: Any, stages: int, what: str) -> list[Any]:
+    if isinstance(given, str) or not hasattr(given, "__len__"):
+        return [given] * stages
+    if len(given) != stages:
+        raise InputError(f"{what}: give one value, or one for each of the {stages} stages.")
+    return list(given)
+
+
+def _blocking(given: Any, stages: int) -> tuple[bool, ...]:
+    """Nothing comes after the last stage, so that never blocks."""
+    answers = _for_each_stage(given, stages, "blocking")
+    for stage, answer in enumerate(answers, start=1):
+        if not isinstance(answer, Integral | np.bool_) or answer not in (0, 1):
+            raise InputError(f"blocking of stage {stage}: {quoted(answer)} is not true or false.")
+    return (*map(bool, answers[:-1]), False)
+
+
+def _wait_limits(given: Any, stages: int) -> Exact | None:
+    """No job waits after the last stage, so that has no limit."""
+    limits = [
+        None if limit is None else exact_number(limit, f"max_wait of stage {stage}")
+        for stage, limit in enumerate(_for_each_stage(given, stages, "max_wait"), start=1)
+    ]
+    table = exact_array([*limits[:-1], None], "max_wait", ("stage",), optional=True)
+    return None if table.missing.all() else table
 
 
 def _machine_counts(given: Sequence[int] | None, stages: int) -> tuple[int, ...]:

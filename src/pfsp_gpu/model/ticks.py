@@ -1,6 +1,7 @@
 """All of a shop's times as integers in one unit, so that timetables need no fractions."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -23,6 +24,13 @@ class Stage:
     first_setups: NDArray[Any]  # [machine][job]
     setups: NDArray[Any] | None  # [previous job][next job]
     interchangeable: bool = False  # no speeds and no setups: only free times tell machines apart
+    blocking: bool = False
+    max_wait: int | None = None
+
+    @property
+    def is_tied(self) -> bool:
+        """Whether a job's times at the next stage bear on this one."""
+        return self.blocking or self.max_wait is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +42,16 @@ class TickShop:
     stages: tuple[Stage, ...]
     setups_before_arrival: bool
 
+    def sections(self) -> Iterator[tuple[Stage, ...]]:
+        """The stages, cut wherever jobs can wait freely."""
+        first = 0
+        for after, stage in enumerate(self.stages, start=1):
+            if not stage.is_tied:
+                yield self.stages[first:after]
+                first = after
+
     def mirrored(self) -> "TickShop":
-        """The same shop with time running backwards."""
+        """The same shop with time running backwards. No stage may be tied."""
         stages = (
             replace(stage, setups=None if stage.setups is None else stage.setups.T)
             for stage in reversed(self.stages)
@@ -55,7 +71,8 @@ def ticks_of(shop: Shop) -> TickShop:
 def _convert(shop: Shop) -> TickShop:
     exact = shop.exact
     tables = [t for t in (exact.times, exact.release, *exact.first_setups, *exact.setups) if t]
-    per_unit = math.lcm(*(table.per_unit for table in tables)) * _division(exact.speeds)
+    units = (table.per_unit for table in (*tables, exact.max_wait) if table)
+    per_unit = math.lcm(*units) * _division(exact.speeds)
     slowest = max((speeds.per_unit for speeds in exact.speeds if speeds), default=1)
     longest = sum(int(table.ticks.max()) * per_unit // table.per_unit for table in tables)
     horizon = max(longest, per_unit) * slowest * (shop.jobs + 1) * (shop.stages + 1)
@@ -68,12 +85,15 @@ def _convert(shop: Shop) -> TickShop:
         return ticks if table.per_unit == per_unit else ticks * (per_unit // table.per_unit)
 
     stages = []
-    for times, machines, speeds, first_setups, setups in zip(
+    waits = exact.max_wait.fractions() if exact.max_wait else [None] * shop.stages
+    for times, machines, speeds, first_setups, setups, blocking, wait in zip(
         scaled(exact.times).T,
         shop.machines,
         exact.speeds,
         exact.first_setups,
         exact.setups,
+        shop.blocking,
+        waits,
         strict=True,
     ):
         if speeds:
@@ -87,6 +107,8 @@ def _convert(shop: Shop) -> TickShop:
                 first_setups=np.broadcast_to(scaled(first_setups), shape),
                 setups=scaled(setups) if setups else None,
                 interchangeable=not (speeds or first_setups or setups),
+                blocking=blocking,
+                max_wait=None if wait is None else int(wait * per_unit),
             )
         )
     return TickShop(per_unit, scaled(exact.release), tuple(stages), shop.setups_before_arrival)

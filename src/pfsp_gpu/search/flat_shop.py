@@ -22,6 +22,7 @@ from pfsp_gpu.model.ticks import ticks_of
 
 MACHINES, FIRST_ROW, ROW_STEP, SETUP_COLUMN = range(4)  # the columns of `FlatShop.stages`
 RELEASE, DUE, WEIGHT = range(3)  # the rows of `FlatShop.jobs`
+BLOCKING, MAX_WAIT = range(2)  # the columns of `FlatShop.ties`
 FINE_BITS = 15
 
 _LIMITS = (2**30, 2**46)  # on the horizon in ticks, for 32 and for 64 bits
@@ -49,7 +50,7 @@ class FlatShop:
     weight × min(tardiness, cap). Flow time is delay, with each job due at its release.
     If `guided`, delay only steers the search: the timetable's value is its energy without it.
 
-    `durations`, `setups` and `jobs` share one type, int32 or int64.
+    `durations`, `setups`, `jobs` and `ties` share one type, int32 or int64.
     """
 
     stages: NDArray[np.int64]  # [stage][column]
@@ -58,6 +59,8 @@ class FlatShop:
     # job j comes row `widest` + j, or the last row if there is no such row.
     setups: NDArray[Any]
     jobs: NDArray[Any]  # [row][job]
+    # [stage][column], or empty if no stage is tied to the next. A MAX_WAIT of -1 is no limit.
+    ties: NDArray[Any]
     early_setups: bool  # a setup may run before its job arrives
     decodings: tuple[Decoding, ...]
     exact: bool  # values compare just as the user's own do, so a proof here holds for the shop
@@ -108,9 +111,7 @@ def flatten(shop: Shop, objective: Objective) -> FlatShop:
     typical = float(np.median(work[work > 0])) if work.any() else 1.0
     if setups.size:
         work += setups.max(axis=1)[setup_columns]
-    # On a line, each step of a path enters a new job or a new machine.
-    path = work.max(axis=0).sum() + work.max(axis=1).sum() if max(shop.machines) == 1 else np.inf
-    longest = float(release.max() + min(path, work.sum())) or 1.0
+    longest = float(release.max() + min(_longest_path(shop, work), work.sum())) or 1.0
     scale, rounded = _ticks_per_unit(shop, longest, typical)
     # A job that ends just when it is due must not be made late by the rounding of its path.
     slack = count + shop.stages if rounded and objective.kind != "flowtime" else 0
@@ -138,6 +139,7 @@ def flatten(shop: Shop, objective: Objective) -> FlatShop:
         ),
         setups=np.ascontiguousarray(ticks(setups).transpose(1, 2, 0)),
         jobs=np.array([ticks(release), due_ticks, weights]).astype(dtype),
+        ties=_ties(shop, scale, horizon).astype(dtype),
         early_setups=shop.setups_before_arrival,
         decodings=decodings(shop, objective),
         exact=exact_weights and not rounded and finest * horizon * float(weights.sum() + 1) < 2**48,
@@ -150,6 +152,24 @@ def flatten(shop: Shop, objective: Objective) -> FlatShop:
         growth=growth,
         unit=unit,
     )
+
+
+def _longest_path(shop: Shop, work: Floats) -> float:
+    """On a line, each step of a path enters a new job or a new machine. With blocking it may also
+    go back a machine as it enters a new job, for no more than a setup.
+    """
+    if max(shop.machines) > 1 or shop.exact.max_wait:
+        return math.inf
+    if any(shop.blocking):
+        return float((shop.jobs + shop.stages) * work.max() * (1 + ("setups" in shop.features)))
+    return float(work.max(axis=0).sum() + work.max(axis=1).sum())
+
+
+def _ties(shop: Shop, scale: float, horizon: int) -> Floats:
+    if not (shop.exact.max_wait or any(shop.blocking)):
+        return np.zeros((0, 2))
+    waits = np.rint(_floats(shop.exact.max_wait, shop.stages, -np.inf) * scale)
+    return np.column_stack([shop.blocking, np.clip(waits, -1, horizon)])
 
 
 def _floats(table: Exact | None, count: int, absent: float) -> Floats:
