@@ -13,8 +13,8 @@ import numpy as np
 
 from pfsp_gpu.devices.cpu.hardware import usable_cores
 from pfsp_gpu.engines.beam.cpu import LaneBeams
-from pfsp_gpu.engines.beam.cpu_roots import makespans
-from pfsp_gpu.engines.beam.guides import POSITIVE, fitted, weights
+from pfsp_gpu.engines.beam.two_ended.cpu_roots import makespans
+from pfsp_gpu.engines.beam.two_ended.guides import POSITIVE, fitted, weights
 from pfsp_gpu.engines.beam.task import NODE_EFFORT, Batch, Tables, move_cost
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.search.plain_shop import PlainShop

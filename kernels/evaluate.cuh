@@ -28,9 +28,9 @@ struct Decoding {
 struct FlatShop {
   const Stage* stages;
   const Decoding* decodings;
-  const Time *durations, *setups, *job_table;  // `setups` is null if there are none
+  const Time *durations, *setups, *job_table, *ties;  // `setups` and `ties` may be null
   const double *coarse, *fine, *real_due;      // null unless jobs deteriorate
-  int jobs, stage_count, decoding_count, widest, setup_rows, setup_columns;
+  int jobs, stage_count, decoding_count, widest, most_tied, setup_rows, setup_columns;
   bool early_setups, guided;
   Time cap;
   double span_price, late_price, delay_price;
@@ -50,6 +50,20 @@ struct FlatShop {
 
   __device__ Time start(Time free, Time arrival, Time setup) const {
     return early_setups ? max(free + setup, arrival) : max(free, arrival) + setup;
+  }
+
+  __device__ Time tie(int stage, int column) const { return ties[stage * (MAX_WAIT + 1) + column]; }
+
+  __device__ bool is_tied(int stage) const {
+    return ties && (tie(stage, BLOCKING) || tie(stage, MAX_WAIT) >= 0);
+  }
+
+  // A job has ended at a stage, whose machine is therefore `free`, but enters the next at `entry`.
+  // Puts it off if it would wait too long, and lets it block. Returns its end.
+  __device__ Time hand_over(int stage, Time& free, Time entry) const {
+    const Time wait = tie(stage, MAX_WAIT), end = wait < 0 ? free : max(free, entry - wait);
+    free = tie(stage, BLOCKING) ? entry : end;
+    return end;
   }
 };
 
@@ -107,24 +121,32 @@ __device__ __forceinline__ Price evaluate_line(const FlatShop& shop, const Order
       }
     }
     bill.add(shop, job, end);
+#pragma unroll 1
+    for (int stage = shop.ties ? shop.stage_count - 1 : -1; stage >= 0; --stage) {
+      end = shop.hand_over(stage, free[stage], end) - durations[stage];
+      if (shop.early_setups) continue;
+      end -= shop.setup(shop.stages[stage][SETUP_COLUMN], 0, previous, job, false);
+    }
     previous = job;
   }
   return bill.total(shop);
 }
 
-// Parallel machines. Its memory is a time and a job for each position, and for each machine of the
-// widest stage.
+// Parallel machines. Its memory is a time and a job for each position, for each machine of the
+// largest section of tied stages, and with ties for each stage.
 struct Decoder {
   const FlatShop& shop;
-  LaneArray<Time> arrivals, free;
-  LaneArray<Job> queue, last;
+  LaneArray<Time> arrivals, free, stays;
+  LaneArray<Job> queue, last, visited;
 
   __device__ Decoder(const FlatShop& shop, uint8* memory)
       : shop(shop),
         arrivals(memory, shop.jobs),
-        free(memory, shop.widest),
+        free(memory, shop.most_tied),
+        stays(memory, shop.ties ? shop.stage_count : 0),
         queue(memory, shop.jobs),
-        last(memory, shop.widest) {}
+        last(memory, shop.most_tied),
+        visited(memory, shop.ties ? shop.stage_count : 0) {}
 
   // An insertion sort: it is stable, and few jobs overtake many.
   __device__ void sort_by_arrival() const {
@@ -141,30 +163,52 @@ struct Decoder {
     }
   }
 
-  // Each job goes where it ends first; in a tie, to the machine that has been idle least.
-  __device__ void run_stage(const Stage& stage, bool mirrored) const {
-    const int machines = stage[MACHINES], row_step = stage[ROW_STEP] * shop.jobs;
-    const int column = stage[SETUP_COLUMN];
-    const Time* durations = shop.durations + int64(stage[FIRST_ROW]) * shop.jobs;
+  struct Choice {
+    int machine;
+    Time end, stay;  // the stay is from its entry to its end
+  };
+
+  // A job goes where it ends first; in a tie, to the machine that has been idle least. The stage's
+  // machines begin at `first` in the memory.
+  __device__ Choice take(const Stage& stage, int first, Job job, Time arrival, bool mirrored) const {
+    const int row_step = stage[ROW_STEP] * shop.jobs;
+    const Time* durations = shop.durations + int64(stage[FIRST_ROW]) * shop.jobs + job;
+    Choice best = {-1, 0, 0};
+    Time best_free = 0;
 #pragma unroll 1
-    for (int machine = 0; machine < machines; ++machine) free[machine] = 0, last[machine] = NO_JOB;
+    for (int machine = 0; machine < stage[MACHINES]; ++machine) {
+      const Time duration = durations[machine * row_step], ready = free[first + machine];
+      if (duration < 0) continue;
+      const Time setup = shop.setup(stage[SETUP_COLUMN], machine, last[first + machine], job, mirrored);
+      const Time end = shop.start(ready, arrival, setup) + duration;
+      if (best.machine < 0 || end < best.end || (end == best.end && ready > best_free)) {
+        best = {machine, end, shop.early_setups ? duration : setup + duration}, best_free = ready;
+      }
+    }
+    free[first + best.machine] = best.end, last[first + best.machine] = job;
+    return best;
+  }
+
+  // Each job passes all the stages from `begin` to `end`, both included, which are tied together.
+  __device__ void run_section(int begin, int end, bool mirrored) const {
+#pragma unroll 1
+    for (int machine = 0; machine < shop.most_tied; ++machine) free[machine] = 0, last[machine] = NO_JOB;
 #pragma unroll 1
     for (int position = 0; position < shop.jobs; ++position) {
-      const Job job = queue[position];
-      const Time arrival = arrivals[position];
-      int chosen = -1;
-      Time soonest = 0, chosen_free = 0;
+      Time moment = arrivals[position];
+      int first = 0;
 #pragma unroll 1
-      for (int machine = 0; machine < machines; ++machine) {
-        const Time duration = durations[machine * row_step + job], ready = free[machine];
-        if (duration < 0) continue;
-        const Time setup = shop.setup(column, machine, last[machine], job, mirrored);
-        const Time end = shop.start(ready, arrival, setup) + duration;
-        if (chosen < 0 || end < soonest || (end == soonest && ready > chosen_free)) {
-          chosen = machine, soonest = end, chosen_free = ready;
-        }
+      for (int stage = begin; stage <= end; first += shop.stages[stage++][MACHINES]) {
+        const Choice choice = take(shop.stages[stage], first, queue[position], moment, mirrored);
+        moment = choice.end;
+        if (begin < end) visited[stage] = choice.machine, stays[stage] = choice.stay;
       }
-      arrivals[position] = free[chosen] = soonest, last[chosen] = job;
+      arrivals[position] = moment;
+#pragma unroll 1
+      for (int stage = end; begin < end && stage >= begin; --stage) {
+        first -= shop.stages[stage][MACHINES];
+        moment = shop.hand_over(stage, free[first + visited[stage]], moment) - stays[stage];
+      }
     }
   }
 
@@ -179,7 +223,10 @@ struct Decoder {
 #pragma unroll 1
     for (int done = 0; done < shop.stage_count; ++done) {
       if (done && decoding.fifo) sort_by_arrival();
-      run_stage(shop.stages[mirrored ? shop.stage_count - 1 - done : done], mirrored);
+      const int begin = mirrored ? shop.stage_count - 1 - done : done;  // a mirror has no ties
+      int end = begin;
+      while (shop.is_tied(end)) ++end, ++done;
+      run_section(begin, end, mirrored);
     }
     Bill bill;
 #pragma unroll 1

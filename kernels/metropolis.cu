@@ -49,9 +49,9 @@ struct Course {
 // the time that they need is unknown: a block stops after `cycles`, and `next_steps` says where.
 extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
     advance(const int32* stages, const TIME* durations, const TIME* setups, const TIME* job_table,
-            const double* coarse, const double* fine, const double* real_due,
+            const TIME* ties,            const double* coarse, const double* fine, const double* real_due,
             const uint8* decodings, int32 jobs, int32 stage_count, int32 decoding_count,
-            int32 widest, int32 setup_rows, int32 setup_columns, int32 early_setups, int32 guided,
+            int32 widest, int32 most_tied, int32 setup_rows, int32 setup_columns, int32 early_setups, int32 guided,
             int64 cap, double span_price, double late_price, double delay_price,
             // The rules.
             const int32* moves, int32 move_count, int32 pairs, int64 patience, int32 relative,
@@ -66,9 +66,10 @@ extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
   const int64 deadline = clock64() + cycles;
   // clang-format off
   const FlatShop shop = {
-      (const Stage*)stages, (const Decoding*)decodings, durations, setups, job_table, coarse, fine,
-      real_due, jobs, stage_count, decoding_count, widest, setup_rows, setup_columns,
-      bool(early_setups), bool(guided), Time(cap), span_price, late_price, delay_price};
+      (const Stage*)stages, (const Decoding*)decodings, durations, setups, job_table, ties,
+      coarse, fine, real_due, jobs, stage_count, decoding_count, widest, most_tied, setup_rows,
+      setup_columns, bool(early_setups), bool(guided), Time(cap), span_price, late_price,
+      delay_price};
   const Rules rules = {(const Move*)moves, move_count, pairs, patience, bool(relative), threshold,
                        on_accept, on_reject};
   // clang-format on

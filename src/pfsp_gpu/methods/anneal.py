@@ -26,7 +26,7 @@ def search(run: Run) -> None:
 def by_metropolis(run: Run, shop: FlatShop) -> None:
     openings.offer_insertion(run, shop)
     if not run.over():
-        anneal_population(run, shop)
+        anneal_population(run, shop, [run.order])
 
 
 def _by_heat_bath(run: Run, shop: PlainShop) -> None:

@@ -2,6 +2,7 @@
 
 from pfsp_gpu.engines.heat_bath import Cooling
 from pfsp_gpu.engines.proof import is_small, try_every_order
+from pfsp_gpu.engines.tour import is_tour, shorten_tour
 from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.anneal import MELTING, by_metropolis
 from pfsp_gpu.methods.method import Method, is_plain_makespan
@@ -20,7 +21,13 @@ def search(run: Run) -> None:
         return
     if not is_plain_makespan(run.shop, run.objective):  # 1. Other shops and objectives.
         if shop := openings.offer_rules(run):
-            (try_every_order if is_small(shop) else by_metropolis)(run, shop)
+            (
+                try_every_order
+                if is_small(shop)
+                else shorten_tour
+                if is_tour(shop)
+                else by_metropolis
+            )(run, shop)
         return
     team = Team(run)
     if not team.has_time_to_anneal(0.05):  # 2. Annealing would hardly get going.

@@ -1,8 +1,13 @@
 """`--method beam`: beam searches and proofs, with no annealing."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from pfsp_gpu.methods import openings
-from pfsp_gpu.methods.method import Method, makespan_only
+from pfsp_gpu.methods.method import Method, is_plain_makespan
 from pfsp_gpu.methods.portfolio import portfolio_for
+from pfsp_gpu.model.objective import Objective
+from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
 
@@ -10,7 +15,12 @@ from pfsp_gpu.search.run import Run
 def search(run: Run) -> None:
     if openings.listed_order_will_do(run):
         return
-    portfolio = portfolio_for(run, PlainShop.of(run.shop))
+    if is_plain_makespan(run.shop, run.objective):
+        portfolio = portfolio_for(run, PlainShop.of(run.shop))
+    elif shop := openings.offer_rules(run):
+        portfolio = portfolio_for(run, shop)
+    else:
+        return
     if run.steps is None:
         portfolio.search(1)
         return
@@ -21,11 +31,19 @@ def search(run: Run) -> None:
         run.steps_done = run.steps * percent // 100
 
 
+def refusal(shop: Shop, objective: Objective, settings: Mapping[str, Any]) -> str | None:
+    if max(shop.machines) > 1:
+        return "cannot take a shop with parallel machines"
+    if shop.deteriorating and not objective.is_makespan:
+        return f"minimises the makespan of deteriorating jobs, not {objective.name}"
+    return None
+
+
 METHOD = Method(
     name="beam",
-    summary="Beam searches from both ends of the order, and proofs",
+    summary="Beam searches, and proofs for the makespan of a plain shop",
     source="This project, after Libralesso, Focke, Secardin and Jost (2022)",
     search=search,
-    refusal=makespan_only,
+    refusal=refusal,
     gpu=True,
 )

@@ -1,4 +1,4 @@
-"""Beams and proofs on one plain shop.
+"""Beams on one shop, and proofs if it is a plain one.
 
 Under a time budget each of the CPU's threads takes turns at both, and a GPU runs beams of its own
 beside them. Under steps, proofs and batches of beams take turns in one fixed sequence, on whichever
@@ -10,11 +10,25 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from fractions import Fraction
 from functools import partial
 
-from pfsp_gpu.engines.beam import BeamTurn, Elite, Pipeline, Planner, Work
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pfsp_gpu.engines.beam import (
+    BeamKind,
+    BeamTurn,
+    Elite,
+    Forward,
+    Pipeline,
+    Planner,
+    TwoEnded,
+    Work,
+)
 from pfsp_gpu.engines.heat_bath import step_cost
 from pfsp_gpu.engines.proof import ProofTurn, Prover
+from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.placement import Device
 from pfsp_gpu.search.plain_shop import PlainShop, Solution
 from pfsp_gpu.search.run import Run
@@ -25,24 +39,35 @@ FIRST_ANSWER = 0.5  # however long the budget, the first beams cost no more than
 LAST_BEAMS = 3  # a beam leaves time for so many of its cost
 
 
-def portfolio_for(run: Run, shop: PlainShop) -> "Portfolio":
+def portfolio_for(run: Run, shop: PlainShop | FlatShop) -> "Portfolio":
+    """A plain shop gets two-ended beams and proofs, and any other line forward beams."""
     return _Timed(run, shop) if run.steps is None else _Repeatable(run, shop)
 
 
 class Portfolio(ABC):
-    def __init__(self, run: Run, shop: PlainShop) -> None:
-        self._run, self._shop = run, shop
-        self._seconds = run.remaining()
-        self._beams = Work(shop, self._seconds if run.steps is None else None, run.options.chains)
-        self.prover = Prover(shop, math.ceil(run.bound / shop.tick) if shop.exact else 0)
+    def __init__(self, run: Run, shop: PlainShop | FlatShop) -> None:
+        self._run, self._seconds = run, run.remaining()
+        self._kind: BeamKind = TwoEnded(shop) if isinstance(shop, PlainShop) else Forward(shop)
+        self._beams = Work(
+            self._kind, self._seconds if run.steps is None else None, run.options.chains
+        )
         run.prepare(partial(self._beams.load, run.cpu))
-        run.prepare(self.prover.load)
+        self.prover: Prover | None = None
+        if isinstance(shop, PlainShop):
+            self.prover = Prover(shop, math.ceil(run.bound / shop.tick) if shop.exact else 0)
+            self._proof_unit = shop.tick if shop.exact else Fraction(0)
+            run.prepare(self.prover.load)
         self._elite = Elite()
-        self._planner = Planner(shop, self._elite, self._beams.size(run.cpu), (run.seed, 0))
+        self._planner = Planner(self._kind, self._elite, self._beams.size(run.cpu), (run.seed, 0))
         self._planners = [self._planner]
-        self._offered, self._proved, self._moves = math.inf, 0, 0  # as reported so far
-        if run.options.start:
-            self.add(shop.solution(run.options.start))
+        self._offered, self._proved, self._moves = math.inf, -math.inf, 0  # as reported so far
+        if run.options.start or self._kind.most_windows:
+            self.add(self.solution(run.order))
+
+    def solution(self, order: ArrayLike) -> Solution:
+        """With its value as the beams count it."""
+        jobs = np.array(order, np.int64)
+        return Solution(self._kind.values(jobs[None].astype(np.uint16)).item(), jobs)
 
     @property
     def elite(self) -> list[Solution]:
@@ -51,14 +76,14 @@ class Portfolio(ABC):
     @property
     def may_prove(self) -> bool:
         """Whether a proof looks within reach of a third of the budget that is left."""
-        return self.prover.is_hopeful(self._budget()[1] / 3)
+        return self.prover is not None and self.prover.is_hopeful(self._budget()[1] / 3)
 
     def add(self, found: Solution) -> None:
         """Take in an order that was found elsewhere."""
         self._elite.add(found)
 
     def trade(self, best: Solution) -> list[Solution]:
-        better = [each for each in self.elite if each.makespan < best.makespan]
+        better = [each for each in self.elite if each.value < best.value]
         self.add(best)
         return better
 
@@ -74,18 +99,18 @@ class Portfolio(ABC):
 
     def report(self, urgent: bool = False) -> None:
         """Tell the run what has been found, while other threads may be working."""
-        run, shop = self._run, self._shop
+        run = self._run
         moves = sum(planner.moves for planner in self._planners)
         run.moves, self._moves = run.moves + moves - self._moves, moves
-        bound = self.prover.bound
+        bound = self.prover.bound if self.prover else 0
         best = self._elite.best if self._elite.members else None
-        is_new = best and best.makespan < self._offered
-        if best and is_new and (urgent or run.wants_offer or best.makespan <= bound):
-            self._offered, run.is_under_way = best.makespan, True
+        is_new = best and best.value < self._offered
+        if best and is_new and (urgent or run.wants_offer or best.value <= bound):
+            self._offered, run.is_under_way = best.value, True
             run.offer(best.order)
-        if shop.exact and bound > self._proved:
+        if self.prover and bound > self._proved:
             self._proved = bound
-            run.raise_bound(bound * shop.tick)
+            run.raise_bound(bound * self._proof_unit)
 
     @abstractmethod
     def beside(self) -> AbstractContextManager[None]:
@@ -108,11 +133,12 @@ class Portfolio(ABC):
         return min(progress, 1), min(most, FIRST_ANSWER + self._work)
 
     def _propose_proof(self) -> ProofTurn | None:
-        if not self._elite.members:
+        if not (self.prover and self._elite.members):
             return None
-        return self.prover.propose(self._elite.best.makespan, self._work, self._budget()[1])
+        return self.prover.propose(self._elite.best.value, self._work, self._budget()[1])
 
     def _absorb_proof(self, turn: ProofTurn) -> None:
+        assert self.prover
         self.prover.absorb(turn)
         if turn.found is not None:
             self.add(turn.found)
@@ -124,12 +150,16 @@ class Portfolio(ABC):
         return max(min(longest, self._run.elapsed(), self._run.remaining()), 0.001)
 
     @property
+    def _proof_work(self) -> float:
+        return self.prover.work if self.prover else 0
+
+    @property
     def _work(self) -> float:
-        return self._planner.work + self.prover.work
+        return self._planner.work + self._proof_work
 
 
 class _Timed(Portfolio):
-    def __init__(self, run: Run, shop: PlainShop) -> None:
+    def __init__(self, run: Run, shop: PlainShop | FlatShop) -> None:
         super().__init__(run, shop)
         self._queue = ThreadQueue(run.cpu, self._propose, self._absorb)
         self._on_gpu: Pipeline | None = None
@@ -160,7 +190,7 @@ class _Timed(Portfolio):
             return min(self._budget()[0], 1), beams.speed(gpu).rate * patience
 
         if self._on_gpu is None:
-            self._planners.append(Planner(self._shop, self._elite, beams.size(gpu), (run.seed, 1)))
+            self._planners.append(Planner(self._kind, self._elite, beams.size(gpu), (run.seed, 1)))
             self._on_gpu = Pipeline(beams, self._planners[-1], outlook)
         if self._on_gpu.advance(gpu, seconds):
             self._on_gpu.absorb_finished()
@@ -191,9 +221,11 @@ class _Timed(Portfolio):
 
 
 class _Repeatable(Portfolio):
-    def __init__(self, run: Run, shop: PlainShop) -> None:
+    def __init__(self, run: Run, shop: PlainShop | FlatShop) -> None:
         super().__init__(run, shop)
-        self._quota = max((run.steps or 0) * step_cost(*shop.times.shape), LEAST_QUOTA)
+        self._quota = max(
+            (run.steps or 0) * step_cost(self._kind.jobs, self._kind.machines), LEAST_QUOTA
+        )
         self._granted = 0.0  # of the quota
         self._pipeline = Pipeline(self._beams, self._planner, self._outlook)
 
@@ -232,4 +264,4 @@ class _Repeatable(Portfolio):
 
     @property
     def _spent(self) -> float:
-        return self._planner.spent + self.prover.work
+        return self._planner.spent + self._proof_work

@@ -38,6 +38,7 @@ class Team:
 
     def prove(self, share: float) -> None:
         """Beams get only the threads that the proof cannot use."""
+        assert self._portfolio.prover
         with self._portfolio.prover.first():
             for _ in range(PROOF_TURNS):
                 if self.may_prove:
@@ -52,11 +53,9 @@ class Team:
         """As `anneal`, but until the two are compared, neither gets the other's new orders."""
         if not (annealed := self._anneal(cooling, share, trades=False)):
             return Trial(0, 0)
-        theirs, unit = self._portfolio.elite[0].makespan, self._shop.typical
+        theirs, unit = self._portfolio.elite[0].value, self._shop.typical
         self._portfolio.add(annealed.best)
-        return Trial(
-            (theirs - annealed.best.makespan) / unit, (theirs - annealed.final_mean) / unit
-        )
+        return Trial((theirs - annealed.best.value) / unit, (theirs - annealed.final_mean) / unit)
 
     def _anneal(self, cooling: Cooling, share: float, trades: bool) -> Annealed | None:
         if self._run.over():

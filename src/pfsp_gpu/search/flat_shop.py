@@ -7,6 +7,7 @@ where those fit, and are rounded to a fine grid where they do not.
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from pfsp_gpu.model.exact import Exact, Number, to_number
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.model.ticks import ticks_of
+from pfsp_gpu.search.plain_shop import trimmed_mean
 
 MACHINES, FIRST_ROW, ROW_STEP, SETUP_COLUMN = range(4)  # the columns of `FlatShop.stages`
 RELEASE, DUE, WEIGHT = range(3)  # the rows of `FlatShop.jobs`
@@ -71,6 +73,7 @@ class FlatShop:
     cap: int
     guided: bool
     growth: Growth | None
+    ticks_per_unit: Fraction  # of the user's time
     unit: Fraction  # what an energy of 1 is to the user
 
     @property
@@ -82,10 +85,27 @@ class FlatShop:
         """The most machines at a stage."""
         return int(self.stages[:, MACHINES].max())
 
+    @cached_property
+    def sections(self) -> NDArray[np.int64]:
+        """The first stage of each run of stages that are tied together, and the number of all."""
+        is_tied = (self.ties[:, BLOCKING] > 0) | (self.ties[:, MAX_WAIT] >= 0)
+        lasts = np.flatnonzero(~is_tied) if len(self.ties) else np.arange(len(self.stages))
+        return np.concatenate([[0], lasts + 1])
+
+    @property
+    def most_tied(self) -> int:
+        """The most machines in a section."""
+        return int(np.add.reduceat(self.stages[:, MACHINES], self.sections[:-1]).max())
+
     @property
     def is_line(self) -> bool:
         """Whether every stage is one machine, so that the order is the same everywhere."""
         return len(self.decodings) == 1 and self.widest == 1
+
+    @cached_property
+    def typical_time(self) -> float:
+        """Of an operation with its setup, in ticks."""
+        return trimmed_mean(self.durations) + trimmed_mean(self.setups[-64:]) or 1.0
 
     def in_user_units(self, energy: float) -> Number:
         return to_number(Fraction(energy) * self.unit)
@@ -150,6 +170,7 @@ def flatten(shop: Shop, objective: Objective) -> FlatShop:
         cap=horizon,
         guided=False,
         growth=growth,
+        ticks_per_unit=Fraction(scale),
         unit=unit,
     )
 

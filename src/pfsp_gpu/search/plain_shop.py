@@ -21,9 +21,9 @@ ROUNDED_LIMIT = 2**30  # else they are rounded so that every makespan fits 32 bi
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An order with its makespan in ticks, so that nobody has to evaluate it again."""
+    """An order with its value, so that nobody has to evaluate it again."""
 
-    makespan: int
+    value: Any  # a plain shop's makespan in ticks, or else a float
     order: NDArray[np.int64]
 
 
@@ -67,10 +67,10 @@ class PlainShop:
         return to_number(value)
 
 
-def as_arrays(solutions: Sequence[Solution]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Their orders, a row for each, and their makespans."""
+def as_arrays(solutions: Sequence[Solution]) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    """Their orders, a row for each, and their values."""
     orders = np.array([each.order for each in solutions])
-    return orders, np.array([each.makespan for each in solutions])
+    return orders, np.array([each.value for each in solutions])
 
 
 def trimmed_mean(times: NDArray[Any]) -> float:

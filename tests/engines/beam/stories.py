@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfsp_gpu.engines.beam.guides import Guides
+from pfsp_gpu.engines.beam.two_ended.guides import Guides
 from pfsp_gpu.engines.beam.task import Batch, Tables, finish
 from pfsp_gpu.engines.beam.work import Work
 from pfsp_gpu.model.shop import Shop

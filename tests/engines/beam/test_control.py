@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pfsp_gpu.engines.beam import Elite, Pipeline, Planner, Size, Work
-from pfsp_gpu.engines.beam.guides import Guides, first_guide, fitted, weights
+from pfsp_gpu.engines.beam.two_ended.guides import Guides, first_guide, fitted, weights
 from pfsp_gpu.engines.beam.task import COLUMNS, WIDEST, Status, Tables, Trait
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.search.partial_order import PartialOrder
@@ -69,7 +69,7 @@ def test_a_batch_that_is_absorbed_in_pieces_counts_once():
         assert planner.moves == 100 * (beam + 1)
     assert planner.work == pytest.approx(planner.spent)
     assert len(elite.members) == 2
-    assert all(each.makespan == shop.makespan(each.order) for each in elite.solutions)
+    assert all(each.value == shop.makespan(each.order) for each in elite.solutions)
 
 
 def test_an_order_replaces_its_own_family_only_and_never_a_better_one():
@@ -80,10 +80,10 @@ def test_an_order_replaces_its_own_family_only_and_never_a_better_one():
     for makespan in (9, 8, 11):
         elite.add(Solution(makespan, next(orders)), family)
     elite.add(Solution(10, np.array([0])))
-    assert [each.makespan for each in elite.solutions] == [8, 10]
+    assert [each.value for each in elite.solutions] == [8, 10]
     for makespan in range(20, 40):
         elite.add(Solution(makespan, next(orders)))
-    assert [each.makespan for each in elite.solutions] == [8, 10, *range(20, 26)]
+    assert [each.value for each in elite.solutions] == [8, 10, *range(20, 26)]
 
 
 def test_guides_move_toward_those_that_win():

@@ -61,7 +61,7 @@ class ReferenceChains:
                 order = self.orders[chain] = self.choose(order, trials, heat)
                 span = makespan(self.times, order)
                 self.sums[chain] = (self.sums[chain] + span) & MASK
-                if self.record is None or span < self.record.makespan:
+                if self.record is None or span < self.record.value:
                     self.record = Solution(span, np.array(order))
         return moves
 

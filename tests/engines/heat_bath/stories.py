@@ -29,7 +29,7 @@ def listed(task):
 
 def heat_bath_task(jobs, machines, scale=1, seed=0):
     times = generate(jobs, machines, seed=seed).times.astype(np.int64) * scale
-    return Task(times, seed, max(start.makespan for start in both_ways(times)))
+    return Task(times, seed, max(start.value for start in both_ways(times)))
 
 
 def population_story(make, task, width, chains, temperature=None):
@@ -39,7 +39,7 @@ def population_story(make, task, width, chains, temperature=None):
     for first_step, steps in ((0, 5), (5, 1), (2**40, 8)):
         moves = population.advance(first_step, steps, heat, Window(width, hold=4))
         best = population.best()
-        seen.append((moves, population.mean_makespan(), best.makespan, best.order.tolist()))
+        seen.append((moves, population.mean_makespan(), best.value, best.order.tolist()))
         if first_step == 5:
             population.resample(chains // 2)
             seen.append(population.mean_makespan())

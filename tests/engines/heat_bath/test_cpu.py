@@ -46,5 +46,5 @@ def test_the_kernel_equals_the_reference_on_any_number_of_threads(threads, scale
             population = make(task, listed(task), 70)
             moves = population.advance(0, 12, Heat.of(15 * scale), Window(8, 4))
             best = population.best()
-            stories.append((moves, population.mean_makespan(), best.makespan, best.order.tolist()))
+            stories.append((moves, population.mean_makespan(), best.value, best.order.tolist()))
     assert stories[0] == stories[1]

@@ -23,7 +23,7 @@ def test_the_reference_finds_the_optimum_of_a_small_shop(seed):
     task = heat_bath_task(6, 4, seed=seed)
     population = ReferenceChains(task, listed(task), 4)
     population.advance(0, 60, Heat.of(10), Window(6, 8))
-    assert population.best().makespan == reference.optimum(task.times.tolist())
+    assert population.best().value == reference.optimum(task.times.tolist())
 
 
 @pytest.mark.parametrize(

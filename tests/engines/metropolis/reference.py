@@ -4,7 +4,7 @@ Every candidate is built as a list and evaluated from scratch. Floats are added 
 just the order written here.
 """
 
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
@@ -34,28 +34,42 @@ def setup_time(shop, column, machine, previous, job, mirrored):
     return int(shop.setups[min(shop.widest + previous, len(shop.setups) - 1), job, column])
 
 
+def choose(shop, stage, state, job, arrival, mirrored):
+    """(end, −free, machine, entry) of the best machine. `state` maps one to (free, last job)."""
+    (machines, first_row, row_step, column), choices = shop.stages[stage].tolist(), []
+    for machine in range(machines):
+        free, last = state.get((stage, machine), (0, None))
+        duration = int(shop.durations[first_row + row_step * machine, job])
+        setup = setup_time(shop, column, machine, last, job, mirrored)
+        entry = max(free + setup, arrival) if shop.early_setups else max(free, arrival)
+        if duration >= 0:
+            choices.append(
+                (entry + duration + setup * (not shop.early_setups), -free, machine, entry)
+            )
+    return min(choices)
+
+
 def job_ends(shop, order, decoding):
     """(job, end) in the sequence in which the last stage takes them."""
-    direction = -1 if decoding.mirrored else 1
+    direction, state = -1 if decoding.mirrored else 1, {}
     queue = [(job, int(shop.jobs[RELEASE, job])) for job in order[::direction]]
-    for index, stage in enumerate(shop.stages.tolist()[::direction]):
-        machines, first_row, row_step, column = stage
+    ties = shop.ties.tolist() or [(False, -1)] * len(shop.stages)
+    for index, section in enumerate(list(pairwise(shop.sections))[::direction]):
         if index and decoding.fifo:
             queue.sort(key=lambda entry: entry[1])
-        free, last = [0] * machines, [None] * machines
-        for position, (job, arrival) in enumerate(queue):
-            choices = []
-            for machine in range(machines):
-                duration = int(shop.durations[first_row + row_step * machine, job])
-                setup = setup_time(shop, column, machine, last[machine], job, decoding.mirrored)
-                if shop.early_setups:
-                    start = max(free[machine] + setup, arrival)
-                else:
-                    start = max(free[machine], arrival) + setup
-                if duration >= 0:
-                    choices.append((start + duration, -free[machine], machine))
-            end, _, machine = min(choices)
-            free[machine], last[machine], queue[position] = end, job, (job, end)
+        for position, (job, moment) in enumerate(queue):
+            visits = []
+            for stage in range(*section):
+                moment, _, machine, entry = choose(
+                    shop, stage, state, job, moment, decoding.mirrored
+                )
+                visits.append((stage, machine, entry, moment))
+            queue[position] = job, moment
+            for stage, machine, entry, end in reversed(visits):
+                blocking, max_wait = ties[stage]
+                put_off = max(moment - max_wait - end, 0) if max_wait >= 0 else 0
+                state[stage, machine] = moment if blocking else end + put_off, job
+                moment = entry + put_off
     return queue
 
 

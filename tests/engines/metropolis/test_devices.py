@@ -52,7 +52,7 @@ def test_sizes_around_a_warp(device, jobs, stages):
 @pytest.mark.parametrize("kind", ["due-dates", "hybrid"])
 def test_with_a_guide_and_wide_times(device, kind):
     flat = flatten(generate(7, 3, kind), Objective("tardy-jobs")).with_guide(0.5, 60)
-    tables = ("durations", "setups", "jobs")
+    tables = ("durations", "setups", "jobs", "ties")
     wide = {name: getattr(flat, name).astype(np.int64) << 20 for name in tables}
     wide["durations"] = np.maximum(wide["durations"], -1)
     flat = replace(flat, **wide, horizon=flat.horizon << 20, cap=flat.cap << 20)

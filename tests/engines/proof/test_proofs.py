@@ -24,8 +24,8 @@ def test_the_search_finds_and_proves_the_optimum_of_thousands_of_shops():
         while not search.exhausted:
             if (found := search.advance(best, nodes=1 + count % 50)) is not None:
                 assert sorted(found.order) == list(range(len(times)))
-                assert best > found.makespan == reference.makespan(times.tolist(), found.order)
-                best = found.makespan
+                assert best > found.value == reference.makespan(times.tolist(), found.order)
+                best = found.value
         assert best == brute_force(times)
 
 

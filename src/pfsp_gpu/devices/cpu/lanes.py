@@ -1,7 +1,7 @@
 """An explicit vector type for Numba, built from portable LLVM instructions only.
 
 A vector is a fixed number of `lanes` of one type, which LLVM splits over the CPU's registers.
-The operators + - * & | ^ >> << and the comparisons work lane by lane, and a scalar on the right
+The operators + - * / & | ^ >> << and the comparisons work lane by lane, and a scalar on the right
 is broadcast. `+` and `-` wrap around. Comparisons, `>>`, `vmax` and `vmin` follow the sign of
 the element type. A comparison gives a mask, for `where` and `bits`.
 """
@@ -179,14 +179,16 @@ def bits(typing: Any, mask: Any) -> Any:
 
 @intrinsic
 def convert(typing: Any, value: Any, array: Any) -> Any:
-    """An integer vector's lanes as the array's element type, as a C cast would give them."""
+    """The lanes as the array's element type, as a C cast would give them. Floats only widen."""
     source, target = value.element, array.dtype
     vector = Vector(target, value.count)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         if source == target:
             return args[0]
-        if isinstance(target, types.Float):
+        if isinstance(source, types.Float):
+            cast = builder.fpext
+        elif isinstance(target, types.Float):
             cast = builder.sitofp if source.signed else builder.uitofp
         elif target.bitwidth < source.bitwidth:
             cast = builder.trunc
@@ -216,6 +218,31 @@ def float_bits(typing: Any, value: Any) -> Any:
         return builder.bitcast(args[0], context.get_value_type(vector))
 
     return vector(value), emit
+
+
+@intrinsic
+def from_bits(typing: Any, value: Any) -> Any:
+    """The inverse of `float_bits`."""
+    vector = Vector(types.float32, value.count)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(vector))
+
+    return vector(value), emit
+
+
+@intrinsic
+def square_root(typing: Any, value: Any) -> Any:
+    """Of float32 lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        shape, symbol = (
+            ir.FunctionType(args[0].type, [args[0].type]),
+            f"llvm.sqrt.v{value.count}f32",
+        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, symbol), args)
+
+    return value(value), emit
 
 
 def _reduction(signed_name: str, unsigned_name: str) -> Any:
@@ -302,6 +329,7 @@ _define(_extreme("<"), vmin)
 _define(_instruction("add", real="fadd"), operator.add, operator.iadd)
 _define(_instruction("sub", real="fsub"), operator.sub, operator.isub)
 _define(_instruction("mul", real="fmul"), operator.mul)
+_define(_instruction("", real="fdiv"), operator.truediv)
 _define(_instruction("and_"), operator.and_, operator.iand)
 _define(_instruction("or_"), operator.or_, operator.ior)
 _define(_instruction("xor"), operator.xor)

@@ -16,17 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfsp_gpu.engines.beam.elite import Elite
-from pfsp_gpu.engines.beam.guides import Guides
-from pfsp_gpu.engines.beam.task import (
-    NODE_EFFORT,
-    WIDEST,
-    Batch,
-    Status,
-    beam_cost,
-    cost_of,
-    move_cost,
-)
-from pfsp_gpu.search.plain_shop import PlainShop, Solution, as_arrays
+from pfsp_gpu.engines.beam.task import WIDEST, Batch, BeamKind, Status
+from pfsp_gpu.search.plain_shop import Solution, as_arrays
 
 Ints = NDArray[np.int64]
 
@@ -75,24 +66,22 @@ class Plan:
     batch: Batch
     cost: float  # what is expected, until it is absorbed
     is_whole: bool = False
-    parents: Sequence[tuple[Solution, Hashable]] = ()  # of parts: beam k's is k modulo their number
+    parents: Sequence[tuple[Solution, Hashable]] = ()  # of parts: their windows take turns at these
     absorbed: NDArray[np.bool_] | bool = False
 
 
 class Planner:
     """Only one thread at a time may use it."""
 
-    def __init__(self, shop: PlainShop, elite: Elite, size: Size, seed: Sequence[int]) -> None:
+    def __init__(self, kind: BeamKind, elite: Elite, size: Size, seed: Sequence[int]) -> None:
         self.work = 0.0  # the cost of all that it has planned
         self.spent = 0.0  # and of all that it has absorbed
         self.moves = 0
         self.size = size
-        self._shop, self._elite = shop, elite
-        self._jobs, self._machines = shop.times.shape
-        self._move = move_cost(self._machines)
-        self._setup = 5e-5 + 2e-9 * shop.times.size
+        self._kind, self._elite = kind, elite
+        self._jobs, self._costs = kind.jobs, kind.costs
         self._random = np.random.default_rng(seed)
-        self._guides = Guides(shop, self._random)
+        self._guides = kind.guides(self._random)
         self._owed = 0.0  # the work by which whole beams are behind their share
         elite.size = max(elite.size, min(size.at_once // BEAMS_PER_FAMILY, MOST_FAMILIES))
 
@@ -105,7 +94,7 @@ class Planner:
         alone, beside = WHOLE_GROWTH if is_whole else PART_GROWTH
         cost = self.work / (alone + beside * (self.size.at_once - 1))
         cost = min(cost, most * self.size.side_by_side / self.size.at_once)
-        cost = max(cost, WORTHWHILE * self._setup)
+        cost = max(cost, WORTHWHILE * self._costs.start)
         if is_whole:
             plan = self._wholes(cost, most)
         elif self._elite.leads and self._random.random() < COMPLETION_SHARE:
@@ -121,7 +110,7 @@ class Planner:
         batch, ended = plan.batch, plan.batch.outcomes[:, 0] != Status.UNFINISHED.value
         fresh, plan.absorbed = ended > plan.absorbed, ended
         outcomes = batch.outcomes[fresh]
-        spent = cost_of(outcomes, self._machines) + len(outcomes) * self._setup
+        spent = self._costs.spent(outcomes) + len(outcomes) * self._costs.start
         rest = 0.0 if ended.all() else max(plan.cost - spent, 0)
         self.work, plan.cost = self.work + spent + rest - plan.cost, rest
         self.spent, self.moves = self.spent + spent, self.moves + sum(outcomes[:, 2].tolist())
@@ -131,61 +120,65 @@ class Planner:
             self._keep_best(plan, found)
 
     def _keep_best(self, plan: Plan, found: NDArray[np.intp]) -> None:
-        from pfsp_gpu.engines.beam.cpu_roots import makespans
-
         batch = plan.batch
-        values = makespans(self._shop.times, batch.orders[found])
+        values = self._kind.values(batch.orders[found])
         if plan.is_whole:
             self._guides.learn(batch.guides[found], values)
+        windows = self._kind.most_windows or batch.size
         taken: set[int] = set()  # the best child of each parent
         for k in values.argsort(kind="stable").tolist():
-            beam, makespan = int(found[k]), int(values[k])
-            origin = beam % (len(plan.parents) or batch.size)
+            beam, value = int(found[k]), values[k].item()
+            origin = beam % windows % len(plan.parents) if plan.parents else beam
             if origin in taken:
                 continue
             parent, family = plan.parents[origin] if plan.parents else (None, None)
-            if parent is None or makespan <= parent.makespan:  # its limit was only in floats
-                self._elite.add(Solution(makespan, batch.orders[beam].astype(np.int64)), family)
+            if parent is None or value <= parent.value:  # its limit was only in floats
+                self._elite.add(Solution(value, batch.orders[beam].astype(np.int64)), family)
             taken.add(origin)
             if len(taken) == (len(plan.parents) or self._elite.size):
                 break
 
     def _wholes(self, cost: float, most: float) -> Plan:
-        choices = self._choices(self._jobs, most)
-        count = self._count(max(cost, self._least_cost(self._jobs, choices)), most)
+        count, choices = self._long_beams(cost, most)
         below = np.full(count, math.inf)
         if self._elite.members:
-            below[self._random.random(count) < LIMITED_SHARE] = self._elite.best.makespan
-        orders = self._random.permuted(np.arange(self._jobs)[None].repeat(count, axis=0), axis=1)
+            below[self._random.random(count) < LIMITED_SHARE] = self._elite.best.value
+        if self._kind.most_windows:
+            orders = np.tile(self._elite.best.order, (count, 1))
+        else:
+            orders = self._random.permuted(np.tile(np.arange(self._jobs), (count, 1)), axis=1)
         firsts = np.zeros(count, np.int64)
         return Plan(*self._batch(cost, orders, firsts, firsts + self._jobs, choices, below), True)
 
     def _completions(self, cost: float, most: float) -> Plan:
-        leads, choices = tuple(self._elite.leads), self._choices(self._jobs, most)
-        count = self._count(max(cost, self._least_cost(self._jobs, choices)), most)
+        leads, (count, choices) = tuple(self._elite.leads), self._long_beams(cost, most)
         path, limit = leads[self._random.integers(len(leads))]
         depths = (len(path.sides) * COMPLETION_KEEPS * self._random.random(count)).astype(np.int64)
         starts = map(cache(path.up_to), depths.tolist())
         orders, before, after = map(np.array, zip(*starts, strict=True))
-        below = np.full(count, min(limit, self._elite.best.makespan))
+        below = np.full(count, min(limit, self._elite.best.value))
         return Plan(*self._batch(cost, orders, before, self._jobs - before - after, choices, below))
 
     def _parts(self, cost: float, most: float, progress: float) -> Plan:
         members, shortest = self._elite.members, min(self._jobs, SHORTEST_PART) // 2
         count = self._count(max(cost, self._least_cost(shortest, shortest)), most)
         among = math.ceil(len(members) * min(1.5 * (1 - progress), 1))  # at last, only the best
-        parents = [members[k] for k in self._random.permutation(max(among, 1))[:count].tolist()]
-        orders, makespans = as_arrays([solution for solution, _ in parents])
-        picks, (sizes, places) = np.arange(count) % len(parents), self._random.random((2, count))
+        different = min(count, self._kind.most_windows or count)
+        parents = [members[k] for k in self._random.permutation(max(among, 1))[:different].tolist()]
+        orders, values = as_arrays([solution for solution, _ in parents])
+        window = np.arange(count) % different
+        picks, (sizes, places) = (
+            window % len(parents),
+            self._random.random((2, different))[:, window],
+        )
 
-        effort = cost / self.size.narrowest / self._move
-        longest = max(math.sqrt(NODE_EFFORT**2 + 2 * effort) - NODE_EFFORT, SHORTEST_PART)
+        longest = max(self._costs.longest(cost, self.size.narrowest), SHORTEST_PART)
         (low, high), jobs = PART_SIZES, self._jobs
         lengths = np.maximum(min(jobs, longest / high) * (low + (high - low) * sizes) + 0.5, 2)
         kept, overhang = jobs - lengths // 1, lengths / 3  # so that it often reaches an end
         firsts = np.minimum(np.maximum(places * (kept + 1 + 2 * overhang) - overhang, 0), kept)
         windows = firsts.astype(np.int64), lengths.astype(np.int64)
-        batch = self._batch(cost, orders[picks], *windows, jobs, makespans[picks] + 1.0)
+        batch = self._batch(cost, orders[picks], *windows, jobs, values[picks] + 1.0)
         return Plan(*batch, parents=parents)
 
     def _batch(
@@ -199,23 +192,17 @@ class Planner:
     ) -> tuple[Batch, float]:
         """Beams that are as wide as the cost, the memory and the need to pause allow."""
         narrowest, count = self.size.narrowest, len(orders)
-        node = (NODE_EFFORT + np.minimum(lengths / 2, choices)) * self._move
+        node = self._costs.node(lengths, choices)
         # A batch shares one layout: a trail for the longest, two layers, and a pool.
-        node_bytes = 4.25 * max(lengths.tolist()) + 24 * self._machines + 140
+        node_bytes = 4.25 * max(lengths.tolist()) + 8 * self._kind.rows + 140
         widths = np.minimum(cost / lengths, LONGEST_DEPTH) / node
         widths = np.minimum(widths, min(self.size.memory / node_bytes, WIDEST))
         widths = np.maximum(widths // narrowest, 1) * narrowest
+        guides = self._guides.draw(count)
         batch = Batch.of(
-            self._shop,
-            self._guides.draw(count),
-            orders,
-            firsts=firsts,
-            lengths=lengths,
-            widths=widths,
-            choices=np.full(count, choices),
-            below=below,
+            guides, orders, firsts=firsts, lengths=lengths, widths=widths, choices=choices
         )
-        return batch, float((widths * lengths * node).sum())
+        return self._kind.briefed(batch, below), float((widths * lengths * node).sum())
 
     def _count(self, cost: float, most: float) -> int:
         """How many beams of this cost make a batch."""
@@ -224,12 +211,15 @@ class Planner:
         worthwhile = max(self.work * BATCH_SHARE / self.size.at_once, CHEAPEST_BATCH)
         return max(int(min(worthwhile, LONGEST_BATCH, most) / cost), 1)
 
-    def _choices(self, length: int, most: float) -> int:
-        """On a long order even the narrowest beam may be too slow. It then gets less choice."""
-        if self._least_cost(length, length) <= most / 2:
-            return length
-        effort = most / 2 / (self.size.narrowest * length * self._move)
-        return max(int(effort) - NODE_EFFORT, FEWEST_CHOICES)
+    def _long_beams(self, cost: float, most: float) -> tuple[int, int]:
+        """How many make a batch, and their choices: on a long order even the narrowest beam may be
+        too slow with all of them.
+        """
+        choices = jobs = self._jobs
+        if self._least_cost(jobs, jobs) > most / 2:
+            affordable = self._costs.most_choices(most / 2, self.size.narrowest, jobs)
+            choices = max(int(affordable), FEWEST_CHOICES)
+        return self._count(max(cost, self._least_cost(jobs, choices)), most), choices
 
     def _least_cost(self, length: int, choices: int) -> float:
-        return beam_cost(self.size.narrowest, length, choices, self._machines)
+        return self._costs.beam(self.size.narrowest, length, choices)

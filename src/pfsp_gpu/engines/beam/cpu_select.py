@@ -11,6 +11,7 @@ import numpy as np
 from pfsp_gpu.devices.cpu.jit import inline
 from pfsp_gpu.devices.cpu.lanes import (
     bits,
+    float_bits,
     highest,
     load,
     lowest,
@@ -22,11 +23,10 @@ from pfsp_gpu.devices.cpu.lanes import (
     where,
 )
 from pfsp_gpu.devices.cpu.permute import store_chosen
-from pfsp_gpu.engines.beam.cpu_guide import LANES, Array
-from pfsp_gpu.engines.beam.task import COPY_BITS, JOB_BITS, SLOTS
+from pfsp_gpu.engines.beam.cpu_layers import JOB_MASK, LANES, Array, Vector
+from pfsp_gpu.engines.beam.task import CROWDED, FAR, JOB_BITS, POOL, SLOTS
 
 NEVER = 2**31 - 1  # above every key and child
-JOB_MASK = 2**JOB_BITS - 1
 
 
 class Pool(NamedTuple):
@@ -36,6 +36,16 @@ class Pool(NamedTuple):
     children: Array  # int32 [child]
     spare: Array  # int32 [child]
     owners: Array  # int64 [slot]: the lowest rank there
+
+
+class Marks(NamedTuple):
+    """A child's *mark* is the xor of its parent's hash, its job's salt, and so many of the last
+    bits of its parent's number. Children with the same mark are duplicates.
+    """
+
+    hashes: Array
+    salts: Array
+    copy_bits: int
 
 
 @inline
@@ -89,30 +99,29 @@ def keep_best(pool: Pool, count: int, fewest: int, most: int) -> tuple[int, int]
 
 
 @inline
-def _mark(child: int, hashes: Array, salts: Array) -> int:
+def _mark(child: int, marks: Marks) -> int:
     parent, job = np.uint64(child >> JOB_BITS), np.uint64(child & JOB_MASK)
-    copy = parent << np.uint64(32 - COPY_BITS)
-    return np.uint32(hashes[parent] ^ salts[job] ^ copy)  # type: ignore[return-value]
+    copy = parent << np.uint64(32 - marks.copy_bits)
+    return np.uint32(marks.hashes[parent] ^ marks.salts[job] ^ copy)  # type: ignore[return-value]
 
 
 @inline
-def strike_duplicates(pool: Pool, count: int, hashes: Array, salts: Array) -> int:
+def strike_duplicates(pool: Pool, count: int, marks: Marks) -> int:
     """Give duplicates the key NEVER, and return how many children stay.
 
-    A child's *mark* is the hash of its jobs at each end, varied by its parent's last bits. The
-    lowest rank owns the slot that its mark leads to, and strikes the others there with that mark.
+    The lowest rank owns the slot that its mark leads to, and strikes the others with that mark.
     """
     keys, children, owners, slots = pool.keys, pool.children, pool.owners, SLOTS * count
     for slot in range(slots):
         owners[slot] = 2**63 - 1
     for k in range(count):
-        at = _mark(children[k], hashes, salts) * np.uint64(slots) >> np.uint64(32)
+        at = _mark(children[k], marks) * np.uint64(slots) >> np.uint64(32)
         owners[at] = min(owners[at], keys[k] << 32 | children[k])
     staying = 0
     for k in range(count):
-        mark = _mark(children[k], hashes, salts)
+        mark = _mark(children[k], marks)
         owner = owners[mark * np.uint64(slots) >> np.uint64(32)] & NEVER
-        stays = (owner == children[k]) | (_mark(owner, hashes, salts) != mark)
+        stays = (owner == children[k]) | (_mark(owner, marks) != mark)
         keys[k] |= (stays - 1) & NEVER
         staying += stays
     return staying
@@ -134,3 +143,35 @@ def number(pool: Pool, count: int, parents: int, numbered: Array) -> None:
         numbered[np.uint64(starts[family])] = pool.children[k]
         starts[family] += 1
     store(numbered, count, native(numbered) + numbered[count - 1])
+
+
+@inline
+def make_room(pool: Pool, count: int, cutoff: int, width: int) -> tuple[int, int]:
+    """Before a block is priced, cut a crowded pool roughly. Gives its count and its cutoff."""
+    wanted = POOL * width
+    if count > CROWDED * wanted:
+        return keep_best(pool, count, wanted, wanted + wanted // 4)
+    return count, cutoff
+
+
+@inline
+def admit(
+    pool: Pool, count: int, cutoff: int, value: Vector, children: Vector, exist: Vector
+) -> int:
+    """Add the children that are below the cutoff, of those for which `exist` is negative."""
+    key = vmax(float_bits(value), 0)
+    chosen = bits(((key - cutoff) & exist) < 0) & bits(value < FAR)  # a NaN fails the last
+    store_chosen(pool.keys, count, key, chosen)
+    return store_chosen(pool.children, count, children, chosen)  # type: ignore[no-any-return]
+
+
+@inline
+def select(pool: Pool, count: int, width: int, marks: Marks, parents: int, kept: Array) -> int:
+    """Number the children that a beam keeps of its pool, and say how many those are."""
+    if count > POOL * width:
+        count = keep_best(pool, count, POOL * width, POOL * width)[0]
+    if count:
+        staying = min(strike_duplicates(pool, count, marks), width)
+        count = keep_best(pool, count, staying, staying)[0]
+        number(pool, count, parents, kept)
+    return count

@@ -1,4 +1,4 @@
-"""Batches of beams on a GPU. `kernels/beam.cu` describes the layout."""
+"""Batches of beams on a GPU. `kernels/beam.cuh` describes the layout."""
 
 import math
 from typing import Any
@@ -8,37 +8,26 @@ import numpy as np
 from pfsp_gpu.devices.cuda.gpu import DeviceArray, Gpu, Kernel, cycles, is_shortage
 from pfsp_gpu.devices.cuda.source import WARP, Build
 from pfsp_gpu.engines.beam import task as engine
-from pfsp_gpu.engines.beam.task import CROWDED, POOL, SLOTS, WORD, Batch, Status, Tables, Trait
+from pfsp_gpu.engines.beam.task import CROWDED, POOL, QUAD, SLOTS, WORD, Batch, BeamKind, Status
 from pfsp_gpu.model.errors import BackendError
 
 THREADS = 256
 SHARED_BYTES = 1280
-QUAD = 4
 MOST_HELD = 20  # machines whose terms fit in a thread's registers
 ALIGNMENT = 128  # of each array in a workspace: a line of the cache
 GROWTH = 2  # scratch is reserved for beams that are so much wider, since later ones will be
-_CONSTANTS = (
-    "JOB_BITS",
-    "WORD",
-    "FRONT_BITS",
-    "POOL",
-    "CROWDED",
-    "SLOTS",
-    "COPY_BITS",
-    "FAR",
-    "COLUMNS",
-    "LAST_JOBS",
-)
+_CONSTANTS = ("JOB_BITS", "WORD", "POOL", "CROWDED", "SLOTS", "QUAD", "FAR")
 
 
-def build(held_machines: int) -> Build:
+def build(file: str, held_machines: int, **own: int) -> Build:
     return Build.of(
-        "beam.cu",
+        file,
         HELD_MACHINES=held_machines,
         THREADS=THREADS,
         SHARED_BYTES=SHARED_BYTES,
         **{name: getattr(engine, name) for name in _CONSTANTS},
-        **{member.name: member.value for member in (*Trait, *Status)},
+        **{member.name: member.value for member in Status},
+        **own,
     )
 
 
@@ -47,17 +36,22 @@ def held_machines(machines: int) -> int:
     return _round_up(machines, QUAD) if machines <= MOST_HELD else 0
 
 
-def layout(batch: Batch) -> dict[str, int]:
+def specimen_machines(held_machines: int) -> int:
+    """So many need this build, and have their rows of times padded."""
+    return (held_machines or MOST_HELD + 3) - 1
+
+
+def layout(kind: BeamKind, batch: Batch) -> dict[str, int]:
     """The kernel's arguments that describe a workspace with room for any one beam of a batch."""
-    machines, jobs, width = batch.roots.shape[2], int(batch.lengths.max()), int(batch.widths.max())
+    machines, jobs, width = kind.machines, int(batch.lengths.max()), int(batch.widths.max())
     words, pitch = math.ceil(jobs / WORD), _round_up(width, WARP)
-    rows, padded = 3 * machines + 3 + words, _round_up(machines, QUAD)
+    rows, padded = kind.rows + 3 + words, _round_up(machines, QUAD)
     fresh = THREADS * min(jobs, int(batch.choices.max()))
     sizes = {
         "job_rows": 2 * jobs * (padded + QUAD) * 4,
         "layers": 2 * rows * pitch * 4,
         "trail": jobs * pitch * 4,
-        "terms": 0 if held_machines(machines) else padded * THREADS * 16,
+        "terms": 0 if kind.held_machines else padded * THREADS * 16,
         "fresh": fresh * 8,
         "pool": (CROWDED * POOL * width + fresh) * 8,
         "owners": SLOTS * POOL * width * 8,
@@ -66,26 +60,29 @@ def layout(batch: Batch) -> dict[str, int]:
     offsets, end = {}, 0
     for name, size in sizes.items():
         offsets[name], end = end, end + _round_up(size, ALIGNMENT)
-    return offsets | {"workspace_bytes": end, "pitch": pitch, "rows": rows}
+    return offsets | {"workspace_bytes": end, "pitch": pitch, "rows": rows, "longest": jobs}
 
 
 class BlockBeams:
     """Runs one batch at a time. Their scratch is kept from each to the next."""
 
-    def __init__(self, gpu: Gpu, tables: Tables, most_blocks: int | None = None) -> None:
-        _, jobs, machines = tables.times.shape
-        self._gpu, self._kernel = gpu, _kernel(gpu, machines)
-        self._shop = self._upload(tables._asdict()) | {"jobs": jobs, "machines": machines}
+    def __init__(self, gpu: Gpu, kind: BeamKind, most_blocks: int | None = None) -> None:
+        self._gpu, self._kind, self._kernel = gpu, kind, _kernel(gpu, kind)
+        self._shop = self._upload(kind.tables._asdict()) | {
+            "jobs": kind.jobs,
+            "machines": kind.machines,
+        }
         self._scratch: DeviceArray = None
         self._scratch_bytes = 0
-        self._resident = most_blocks or resident(gpu, machines)
+        self._resident = most_blocks or resident(gpu, kind)
 
     def begin(self, batch: Batch) -> None:
         """Raises `BackendError` if there is not even room for one beam at a time."""
-        self._batch, workspace = batch, layout(batch)
-        self._arrays = self._upload(batch._asdict() | {"taken": np.zeros(1, np.int32)})
+        self._batch, workspace = batch, layout(self._kind, batch)
+        arrays = batch._asdict() | batch.briefs._asdict() | {"taken": np.zeros(1, np.int32)}
+        self._arrays = self._upload(arrays | {"briefs": None})
         self._arrays["places"] = self._gpu.upload(np.zeros((self._resident, 3)), np.int32)
-        self._sizes = workspace | {"beams": batch.size}
+        self._sizes = workspace | {"beams": batch.size, "windows": len(batch.briefs.roots)}
         self.blocks = self._make_room(min(self._resident, batch.size), workspace["workspace_bytes"])
 
     def launch(self, seconds: float) -> None:
@@ -120,17 +117,22 @@ class BlockBeams:
                 size = max(size // 2, each)
         return min(blocks, size // each)
 
-    def _upload(self, arrays: dict[str, Any]) -> dict[str, DeviceArray]:
-        return {name: self._gpu.upload(array, array.dtype) for name, array in arrays.items()}
+    def _upload(self, values: dict[str, Any]) -> dict[str, Any]:
+        """An empty array becomes a null pointer, and a number stays as it is."""
+        arrays = {name: each for name, each in values.items() if isinstance(each, np.ndarray)}
+        return values | {
+            name: self._gpu.upload(array, array.dtype) if array.size else None
+            for name, array in arrays.items()
+        }
 
 
-def resident(gpu: Gpu, machines: int) -> int:
+def resident(gpu: Gpu, kind: BeamKind) -> int:
     """How many beams the device runs at once."""
-    return _kernel(gpu, machines).resident_blocks(SHARED_BYTES, THREADS)
+    return _kernel(gpu, kind).resident_blocks(SHARED_BYTES, THREADS)
 
 
-def _kernel(gpu: Gpu, machines: int) -> Kernel:
-    return gpu.kernel(build(held_machines(machines)), "advance")
+def _kernel(gpu: Gpu, kind: BeamKind) -> Kernel:
+    return gpu.kernel(kind.build(), "advance")
 
 
 def _round_up(value: int, unit: int) -> int:

@@ -35,12 +35,12 @@ class Elite:
             others = []
             for member in self.members:
                 known = member[0]
-                if known.makespan == found.makespan and (known.order == found.order).all():
+                if known.value == found.value and (known.order == found.order).all():
                     return
                 if member[1] != family:
                     others.append(member)
-                elif known.makespan < found.makespan:
+                elif known.value < found.value:
                     return
             # The newcomer goes before its equals, so that the search drifts along plateaus.
             members = [(found, family or object()), *others]
-            self.members = sorted(members, key=lambda member: member[0].makespan)[: self.size]
+            self.members = sorted(members, key=lambda member: member[0].value)[: self.size]

@@ -4,17 +4,12 @@ import math
 from dataclasses import dataclass
 from time import perf_counter
 
-import numpy as np
-
 from pfsp_gpu.devices import Cpu, Device, Gpu
 from pfsp_gpu.engines.beam import cuda
 from pfsp_gpu.engines.beam.control import FEWEST_CHOICES, Plan, Size
-from pfsp_gpu.engines.beam.guides import Guides
 from pfsp_gpu.engines.beam.selftest import admit_build
-from pfsp_gpu.engines.beam.task import Batch, Runner, Tables, beam_cost, cost_of, finish
-from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.engines.beam.task import Batch, BeamKind, Runner, finish, listed_batch
 from pfsp_gpu.search.placement import Speed
-from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.thread_queue import Turn
 
 BATCH_UNDER_STEPS = 8
@@ -45,12 +40,10 @@ class BeamTurn:
 class Work:
     """For so many seconds, or else under a budget of steps. Speeds are in cost a second."""
 
-    def __init__(self, shop: PlainShop, seconds: float | None, chains: int | None = None) -> None:
-        self._tables = Tables.of(shop)
-        self._shop, self._chains = shop, chains or 0
-        jobs, self._machines = shop.times.shape
-        self._most_beams = MOST_OPERATIONS // shop.times.size
-        cheapest = beam_cost(cuda.THREADS, jobs, FEWEST_CHOICES, self._machines)
+    def __init__(self, kind: BeamKind, seconds: float | None, chains: int | None = None) -> None:
+        self._kind, self._chains = kind, chains or 0
+        self._most_beams = MOST_OPERATIONS // (kind.jobs * kind.machines)
+        cheapest = kind.costs.beam(cuda.THREADS, kind.jobs, FEWEST_CHOICES)
         needed = FEWEST_BATCHES * WAVES * cheapest
         self.wanted_rate = None if seconds is None else needed / max(seconds, 1e-3)
         self._runners: dict[Device, Runner] = {}
@@ -65,11 +58,13 @@ class Work:
         if device in self._runners:
             return
         if isinstance(device, Gpu):
-            admit_build(device, cuda.held_machines(self._machines))
-            self._runners[device] = cuda.BlockBeams(device, self._tables)
+            admit_build(device, self._kind)
+            self._runners[device] = cuda.BlockBeams(device, self._kind)
         else:
-            self._runners[device] = self._threads = ThreadBeams(device, self._tables)
-            finish(self._runners[device], self.trial(1, width=1, length=1), math.inf)
+            self._runners[device] = self._threads = ThreadBeams(device, self._kind)
+            trial = self.trial(1, width=1, length=1)
+            finish(self._runners[device], trial, math.inf)
+            self._kind.values(trial.orders)
 
     def runner(self, device: Device) -> Runner:
         return self._runners[device]
@@ -79,11 +74,11 @@ class Work:
 
     def speed(self, device: Device) -> Speed:
         if device not in self._speeds:
-            beams, length = self._at_once(device), max(TRIAL_OPERATIONS // self._machines, 4)
+            beams, length = self._at_once(device), max(TRIAL_OPERATIONS // self._kind.machines, 4)
             for _ in range(2):  # the first reserves memory
                 batch, began = self.trial(beams, cuda.THREADS, min(length, 50)), perf_counter()
                 finish(self.runner(device), batch, device.slice_seconds)
-            seconds, cost = perf_counter() - began, cost_of(batch.outcomes, self._machines)
+            seconds, cost = perf_counter() - began, self._kind.costs.spent(batch.outcomes)
             self._speeds[device] = Speed(beams, cost / beams / seconds)
         return self._speeds[device]
 
@@ -100,40 +95,12 @@ class Work:
 
     def trial(self, beams: int, width: int, length: int) -> Batch:
         """Beams that rebuild the start of the listed order."""
-        jobs, each = len(self._shop.times), np.ones(beams, np.int64)
-        return Batch.of(
-            self._shop,
-            Guides(self._shop, np.random.default_rng(0)).draw(beams),
-            np.tile(np.arange(jobs), (beams, 1)),
-            firsts=0 * each,
-            lengths=min(length, jobs) * each,
-            widths=width * each,
-            choices=jobs * each,
-            below=math.inf * each,
+        jobs = self._kind.jobs
+        return listed_batch(
+            self._kind, beams, firsts=0, lengths=min(length, jobs), widths=width, choices=jobs
         )
 
     def _at_once(self, device: Device) -> int:
         if isinstance(device, Cpu):
             return device.threads
-        return min(cuda.resident(device, self._machines), self._most_beams)
-
-
-def moves_per_second(device: Device, shop: Shop, seconds: float) -> float:
-    """How fast the engine prices children, with the device full of whole beams."""
-    return rates(device, shop, seconds)[1]
-
-
-def rates(device: Device, shop: Shop, seconds: float, width: int = 1024) -> tuple[float, float]:
-    """Nodes and children a second."""
-    work = Work(PlainShop.of(shop), seconds)
-    work.load(device)
-    beams, runner = WAVES * work.speed(device).at_once, work.runner(device)
-    counts, spent = np.zeros(3), 0.0
-    while spent < seconds:
-        batch, began = work.trial(beams, width, shop.jobs), perf_counter()
-        runner.begin(batch)
-        while not batch.is_done and (left := seconds - spent + began - perf_counter()) > 0:
-            runner.launch(min(left, device.slice_seconds))
-            runner.collect()
-        counts, spent = counts + batch.outcomes.sum(axis=0), spent + perf_counter() - began
-    return counts[1] / spent, counts[2] / spent
+        return min(cuda.resident(device, self._kind), self._most_beams)

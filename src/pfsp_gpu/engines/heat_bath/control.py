@@ -81,7 +81,7 @@ class Annealing:
         self._starts = tuple(starts)
         seconds, jobs = share * run.remaining(), len(shop.times)
         self._until = run.elapsed() + seconds
-        worst, is_timed = max(start.makespan for start in starts), run.steps is None
+        worst, is_timed = max(start.value for start in starts), run.steps is None
         self._work = Work(
             Task(shop.times, run.seed, ceiling=worst + worst // 8),
             window_for(jobs),
@@ -152,7 +152,7 @@ class _Annealer:
                 companion.report()
             run.steps_done += steps
             if found := self._population.best():
-                self._lowest, self.best = found.makespan, found
+                self._lowest, self.best = found.value, found
             # Under steps only a round may end the run: slices depend on the clock.
             if run.steps is None and run.wants_offer:
                 self.offer()

@@ -43,13 +43,13 @@ def _story(make: Callable[[Task, Sequence[Solution], int], Chains], bits: int) -
     jobs, scale = 41, 2 ** (bits - 16)
     times = generate(jobs, 35).times.astype(np.int64) * scale
     listed = Solution(int(end_times(times)[-1, -1]), np.arange(jobs))
-    population = make(Task(times, 1, listed.makespan), [listed], 34)
+    population = make(Task(times, 1, listed.value), [listed], 34)
     seen: list[Any] = []
     for stage, width in enumerate((34, 9)):
         seen.append(population.advance(4 * stage, 4, Heat.of(5 * scale), Window(width, 3)))
         population.resample(8)
         seen.append(population.mean_makespan())
     best = population.best() or listed
-    if not listed.makespan > best.makespan == end_times(times[best.order])[-1, -1]:
+    if not listed.value > best.value == end_times(times[best.order])[-1, -1]:
         raise Malfunction("The heat-bath kernel gave a wrong makespan.")
-    return [*seen, best.makespan, best.order.tolist()]
+    return [*seen, best.value, best.order.tolist()]

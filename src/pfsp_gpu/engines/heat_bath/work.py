@@ -62,7 +62,7 @@ def moves_per_second(device: Device, shop: Shop, seconds: float) -> float:
     """How fast the engine prices schedules of a plain shop, with the device full."""
     plain = PlainShop.of(shop)
     listed, heat = plain.solution(np.arange(shop.jobs)), Heat.of(2)
-    work = Work(Task(plain.times, 1, listed.makespan), Window(shop.jobs, 256), None, 10_000)
+    work = Work(Task(plain.times, 1, listed.value), Window(shop.jobs, 256), None, 10_000)
     work.load(device)
     population = work.start(device, [listed])
     steps = max(1, int(work.speed(device).rate * device.slice_seconds))

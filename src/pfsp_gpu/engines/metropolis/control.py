@@ -52,12 +52,15 @@ class Annealer:
         self.chains = run.prepare(lambda: work.start(device, orders, run.seed))
         self._pace, self._overhead = Pace(LONGEST_SLICE), math.inf
         self._began = run.elapsed()
-        self._next_look = 1
+        self._first_step, self._next_look = run.steps_done, run.steps_done + 1
 
     def advance(self, schedule: Schedule, share: float = 1.0) -> bool:
-        """Go on until this share of the budget is spent, and say whether the search may go on."""
-        run = self._run
-        last_step = None if self.steps is None else round(self.steps * share)
+        """Go on until this share is spent of the budget that was left when the chains began.
+
+        Says whether the search may go on.
+        """
+        run, first = self._run, self._first_step
+        last_step = None if self.steps is None else first + round((self.steps - first) * share)
         while not self._over() and (steps := self._slice(last_step, share)):
             positions = self._positions(steps, schedule.span)
             levels = schedule.level(positions)
@@ -72,8 +75,7 @@ class Annealer:
                 self._look(float(temperatures[-1]))
         if share < 1 and not self._over():
             return True
-        if run.steps_done:
-            self._harvest()
+        self.harvest()
         if not run.over() and self.steps != run.steps_done:
             run.stop_reason = "time"
         return False
@@ -92,7 +94,10 @@ class Annealer:
     def _slice(self, last_step: int | None, share: float) -> int:
         """How many steps to take next."""
         run = self._run
-        seconds, most = self._device.slice_seconds, max(FIRST_LOOK, run.steps_done)
+        seconds, most = (
+            self._device.slice_seconds,
+            max(FIRST_LOOK, run.steps_done - self._first_step),
+        )
         if last_step is not None:
             most = min(last_step, self._next_look) - run.steps_done
         elif (left := self._began + self._seconds() * share - run.elapsed()) > 0:
@@ -117,7 +122,7 @@ class Annealer:
     def _look(self, temperature: float) -> None:
         run, standing, to_user = self._run, self.chains.standing(), self._shop.in_user_units
         if self.steps is not None or run.wants_offer:
-            self._harvest()
+            self.harvest()
         temperature *= float(standing.heat.mean())
         shown = temperature if self._relative else float(to_user(temperature))
         run.record(run.steps_done, shown, to_user(float(standing.value.mean())))
@@ -125,7 +130,10 @@ class Annealer:
             gap = min(max(FIRST_LOOK, run.steps_done // 4), math.ceil(self.steps / LEAST_LOOKS))
             self._next_look += gap
 
-    def _harvest(self) -> None:
+    def harvest(self) -> None:
+        """Offer the chains' best order."""
+        if self._run.steps_done == self._first_step:
+            return
         best = self.chains.standing().best
         chain = int(best.argmin())
         if best[chain] < self._offered:

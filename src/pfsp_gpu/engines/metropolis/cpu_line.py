@@ -15,7 +15,7 @@ import numpy as np
 from pfsp_gpu.devices.cpu.jit import inline
 from pfsp_gpu.devices.cpu.lanes import aligned_zeros, convert, gather, load, store, vmax, where
 from pfsp_gpu.devices.cpu.transpose import RUN, gather_run
-from pfsp_gpu.search.flat_shop import DUE, RELEASE, SETUP_COLUMN, WEIGHT, Growth
+from pfsp_gpu.search.flat_shop import BLOCKING, DUE, MAX_WAIT, RELEASE, SETUP_COLUMN, WEIGHT, Growth
 from pfsp_gpu.search.pricing.lane_shop import Array, LaneShop, Vector, price, setup_indices, tally
 
 TIMES = WEIGHT + 1  # the first column of times
@@ -86,6 +86,42 @@ def _append(shop: LaneShop, work: Line, row: int, heads: int, to: int, zero: Vec
 
 
 @inline
+def _stay(shop: LaneShop, work: Line, row: int, stage: int, zero: Vector) -> Vector:
+    """From a job's entry into a stage to its end there."""
+    cell = (row * work.rows.shape[1] + TIMES + stage) * zero.lanes
+    stay = load(work.rows, cell, zero)
+    if shop.setups.size and not shop.early_setups:
+        stay += load(work.rows, cell + len(shop.stages) * zero.lanes, zero)
+    return stay
+
+
+@inline
+def _tie_heads(shop: LaneShop, work: Line, row: int, heads: int, zero: Vector) -> None:
+    """Put off the newest job where it would wait too long, and let it hold what it blocks."""
+    entry = zero  # into the next stage
+    for stage in range(len(shop.ties) - 1, -1, -1):
+        cell = (heads * len(shop.ties) + stage) * zero.lanes
+        end = load(work.heads, cell, zero)
+        if shop.ties[stage, MAX_WAIT] >= 0:
+            end = vmax(end, entry - shop.ties[stage, MAX_WAIT])
+        store(work.heads, cell, entry if shop.ties[stage, BLOCKING] else end)
+        entry = end - _stay(shop, work, row, stage, zero)
+
+
+@inline
+def _tie_tails(shop: LaneShop, work: Line, row: int, after: int, to: int, zero: Vector) -> None:
+    """The same for tails: write the longest paths from the job's ends, from those after it."""
+    handed_on = zero  # the longest path from its entry into the stage, by way of earlier ones
+    for stage in range(len(shop.ties)):
+        tail = load(work.tails, after + stage * zero.lanes, zero)
+        from_end = vmax(tail, handed_on - _stay(shop, work, row, stage, zero))
+        store(work.tails, to + stage * zero.lanes, from_end)
+        handed_on = tail if shop.ties[stage, BLOCKING] else zero
+        if shop.ties[stage, MAX_WAIT] >= 0:
+            handed_on = vmax(handed_on, from_end - shop.ties[stage, MAX_WAIT])
+
+
+@inline
 def _append_in_twos(
     work: Line, source: Array, first: int, stop: int, heads: int, zero: Vector
 ) -> None:
@@ -114,8 +150,10 @@ def _prepend(shop: LaneShop, work: Line, position: int, zero: Vector) -> None:
     first = work.in_use[position] * work.rows.shape[1] * zero.lanes
     times, to = first + TIMES * zero.lanes, position * (size + zero.lanes)
     after, rest = to + size + zero.lanes, zero  # rest: the longest path from the job's arrival
+    _tie_tails(shop, work, work.in_use[position], after, to, zero)
+    onward = to if len(shop.ties) else after
     for at in range(size - zero.lanes, -1, -zero.lanes):
-        rest = vmax(rest, load(work.tails, after + at, zero)) + load(work.rows, times + at, zero)
+        rest = vmax(rest, load(work.tails, onward + at, zero)) + load(work.rows, times + at, zero)
         tail = rest
         if shop.setups.size:
             tail += load(work.rows, times + size + at, zero)
@@ -188,12 +226,13 @@ def evaluate(
     heads, span, sum_zero = min(low, work.valid[HEADS]), zero, convert(zero, shop.sums)
     late = load(work.sums, 2 * heads * zero.lanes, sum_zero)
     delay = load(work.sums, (2 * heads + 1) * zero.lanes, sum_zero)
-    paired = 0 if by_job or shop.setups.size else (stop - low) // 2 * 2
+    paired = 0 if by_job or shop.setups.size or len(shop.ties) else (stop - low) // 2 * 2
     for position in range(heads, jobs if by_job else stop - paired):
         row, to = work.in_use[position], position + 1 if position < low else jobs + 1
         if low <= position < stop:
             row = work.in_trial[position] = _trial_row(shop, work, order, source, position, zero)
         span, heads = _append(shop, work, row, heads, to, zero), to
+        _tie_heads(shop, work, row, heads, zero)
         if by_job:
             job = load(order, source[position] * zero.lanes, zero)
             late, delay = tally(shop, growth, _ended(work, row, job, span), late, delay)

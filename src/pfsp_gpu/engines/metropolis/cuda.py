@@ -29,6 +29,8 @@ _ARRAY_CONSTANTS = (
     "RELEASE",
     "DUE",
     "WEIGHT",
+    "BLOCKING",
+    "MAX_WAIT",
     "FINE_BITS",
 )
 # One lane evaluates a whole order, and a launch cannot end before it has.
@@ -58,7 +60,8 @@ def blocks_for(gpu: Gpu, shop: FlatShop, allow_shared: bool = True) -> Blocks:
 
 def workspace_bytes(shop: FlatShop) -> int:
     jobs, time, job = shop.job_count, shop.jobs.itemsize, JOB().itemsize
-    lane = len(shop.stages) * time if shop.is_line else (jobs + shop.widest) * (time + job)
+    pairs = jobs + shop.most_tied + len(shop.ties)
+    lane = len(shop.stages) * time if shop.is_line else pairs * (time + job)
     return 16 * math.ceil(2 * jobs * job / 16) + WARP * lane
 
 
@@ -171,12 +174,14 @@ def _shop_arguments(gpu: Gpu, shop: FlatShop) -> dict[str, Any]:
         "durations": gpu.upload(shop.durations.T if shop.is_line else shop.durations, time),
         "setups": gpu.upload(shop.setups, time) if shop.setups.size else None,
         "job_table": gpu.upload(shop.jobs, time),
+        "ties": gpu.upload(shop.ties, time) if shop.ties.size else None,
         **dict(zip(("coarse", "fine", "real_due"), growth, strict=True)),
         "decodings": gpu.upload([(way.fifo, way.mirrored) for way in shop.decodings], np.uint8),
         "jobs": shop.job_count,
         "stage_count": len(shop.stages),
         "decoding_count": len(shop.decodings),
         "widest": shop.widest,
+        "most_tied": shop.most_tied,
         "setup_rows": shop.setups.shape[0],
         "setup_columns": shop.setups.shape[2],
         "early_setups": shop.early_setups,

@@ -5,15 +5,16 @@ towards that share, so the objective's unit and ruggedness need not be known.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from pfsp_gpu.engines.metropolis.control import Annealer
 from pfsp_gpu.engines.metropolis.cooling import Schedule, constant
 from pfsp_gpu.engines.metropolis.task import GROUP, Kind, Move, Pairs, Rules
 from pfsp_gpu.search.flat_shop import WEIGHT, FlatShop
-from pfsp_gpu.search.plain_shop import trimmed_mean
 from pfsp_gpu.search.run import Run
 
 CHAINS_UNDER_STEPS = 2 * GROUP
@@ -41,8 +42,13 @@ class Regime(NamedTuple):
         return share * math.sqrt(min(1, sweeps / self.ample_sweeps))
 
 
-def anneal_population(run: Run, shop: FlatShop) -> None:
-    """From the run's best order, for the rest of its budget."""
+def anneal_population(
+    run: Run, shop: FlatShop, starts: Sequence[ArrayLike], share: float = 1, warmth: float = 1
+) -> NDArray[np.int32] | None:
+    """For this share of the budget that is left, with `warmth` times the usual share of climbs.
+
+    Gives the chains' best order, unless the run is over.
+    """
     jobs, regime, hottest = shop.job_count, _regime(shop), _typical_rise(shop)
     rules = Rules(
         moves=regime.moves,
@@ -54,24 +60,29 @@ def anneal_population(run: Run, shop: FlatShop) -> None:
         run,
         _guided(shop),
         rules,
-        lambda count: np.broadcast_to(run.order, (count, jobs)),
+        lambda count: np.resize(starts, (count, jobs)),
         chains_under_steps=CHAINS_UNDER_STEPS,
     )
-    temperature, steps_before, climbs_before = hottest / 100, 0, 0
+    first_step = steps_before = run.steps_done
+    temperature, climbs_before = hottest * warmth / 100, 0
     for done in (count / ROUNDS for count in range(1, ROUNDS + 1)):
-        if not annealer.advance(Schedule(constant(temperature)), done):
-            return
-        steps, all_steps = run.steps_done - steps_before, run.steps_done / done
+        if not annealer.advance(Schedule(constant(temperature)), done * share):
+            return None
+        steps, all_steps = run.steps_done - steps_before, (run.steps_done - first_step) / done
         if steps <= min(jobs, all_steps / LEAST_ROUNDS):
             continue
         standing = annealer.chains.standing()
         climbs = int(standing.climbs.sum()) - climbs_before
-        planned = regime.climbs(done, all_steps / jobs) * steps * run.chains
+        planned = warmth * regime.climbs(done, all_steps / jobs) * steps * run.chains
         temperature *= min(max(math.pow((planned + 1) / (climbs + 1), 0.3), 0.5), 2)
         temperature = min(temperature, hottest / 3**done)  # on a plateau, no heat brings climbs
         steps_before, climbs_before = run.steps_done, climbs_before + climbs
         ranked, replaced = np.argsort(standing.energy, kind="stable"), int(run.chains * REPLACED)
         annealer.chains.copy(ranked[:replaced], ranked[::-1][:replaced])
+    annealer.harvest()
+    if run.steps_done == first_step:
+        return None
+    return annealer.chains.best_order(int(annealer.chains.standing().best.argmin()))
 
 
 def _regime(shop: FlatShop) -> Regime:
@@ -93,16 +104,12 @@ def _guided(shop: FlatShop) -> FlatShop:
     if not shop.late_price or shop.growth is not None:
         return shop
     share, times = (1, 8) if shop.span_price else (3, 12)
-    return shop.with_guide(share, math.ceil(times * _typical_time(shop)))
-
-
-def _typical_time(shop: FlatShop) -> float:
-    return trimmed_mean(shop.durations) + trimmed_mean(shop.setups[-64:]) or 1.0
+    return shop.with_guide(share, math.ceil(times * shop.typical_time))
 
 
 def _typical_rise(shop: FlatShop) -> float:
     """What it costs to hold up all jobs by one operation, and to make one of them late."""
-    time, weight = _typical_time(shop), float(shop.jobs[WEIGHT].mean())
+    time, weight = shop.typical_time, float(shop.jobs[WEIGHT].mean())
     if shop.growth is not None:  # as a share of the energy
         return time * math.log(shop.growth.fine[1])
     delay = shop.delay_price * weight * shop.job_count

@@ -15,6 +15,7 @@ from pfsp_gpu.model.errors import Malfunction
 from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
+from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.flat_shop import flatten
 
 
@@ -42,9 +43,15 @@ def _on_cpu(bits: int, is_line: bool) -> list[Any]:
 
 def _story(make: Callable[..., Chains], bits: int, is_line: bool) -> list[Any]:
     jobs, steps, objective = 9, 80, Objective("flowtime")
-    shop = generate(jobs, 3, "setups" if is_line else "parallel")
+    times, setups = np.split(generate(jobs, 4 + 4 * jobs).times.T, [4])
+    features: dict[str, Any] = (
+        {"setups": setups.reshape(4, jobs, jobs)} if is_line else {"machines": [2, 1, 3, 2]}
+    )
+    shop = Shop(
+        times.T, blocking=[True, False, False, False], max_wait=[None, 9, None, None], **features
+    )
     flat = flatten(shop, objective)
-    tables = ("durations", "setups", "jobs")
+    tables = ("durations", "setups", "jobs", "ties")
     flat = replace(flat, **{k: getattr(flat, k).astype(f"int{bits}") for k in tables})
     rules = Rules(moves=tuple(map(Move, Kind)), on_reject=1.01)
     chains = make(flat, rules, np.tile(np.arange(jobs), (3, 1)), 1)

@@ -17,9 +17,11 @@ from pfsp_gpu.devices.cpu.lanes import (
     where,
 )
 from pfsp_gpu.search.flat_shop import (
+    BLOCKING,
     DUE,
     FIRST_ROW,
     MACHINES,
+    MAX_WAIT,
     RELEASE,
     ROW_STEP,
     SETUP_COLUMN,
@@ -32,12 +34,15 @@ from pfsp_gpu.search.pricing.lane_shop import Array, LaneShop, Vector, price, se
 class Hybrid(NamedTuple):
     queue: Array  # [position]: the jobs, in the sequence in which a stage takes them
     ready: Array  # [position]: when each left the stage before
-    free: Array  # [machine]: when it ends its work so far
-    last: Array  # [machine]: its latest job, or −1
+    free: Array  # [machine of a section]: when it ends its work so far
+    last: Array  # [machine of a section]: its latest job, or −1
+    passage: (
+        Array  # [stage][3]: the latest job's machine, its end, and how long it stays until then
+    )
 
     @classmethod
     def of(cls, shop: LaneShop, lanes: int) -> "Hybrid":
-        lengths = 2 * [shop.jobs.shape[1]] + 2 * [shop.widest]
+        lengths = 2 * [shop.jobs.shape[1]] + 2 * [shop.most_tied] + [3 * len(shop.ties)]
         return cls(*(aligned_zeros((length, lanes), shop.jobs.dtype) for length in lengths))
 
 
@@ -62,38 +67,92 @@ def _sort_by_arrival(work: Hybrid, size: int, zero: Vector) -> None:
 
 
 @inline
+def _choose(
+    shop: LaneShop,
+    work: Hybrid,
+    stage: int,
+    first: int,
+    job: Vector,
+    arrival: Vector,
+    mirrored: bool,
+) -> tuple[Vector, Vector, Vector]:
+    """The machine where a job ends first, or else the one that is free last; the end; its stay.
+
+    The stage's machines begin at `first` in the workspace.
+    """
+    jobs, zero = shop.jobs.shape[1], job & 0
+    first_row, unrelated = shop.stages[stage, FIRST_ROW], shop.stages[stage, ROW_STEP]
+    best, best_free, best_end, best_stay, duration = zero, zero, zero + shop.never, zero, zero
+    for machine in range(shop.stages[stage, MACHINES]):
+        if unrelated or not machine:
+            duration = gather(shop.durations, (first_row + machine) * jobs, job)
+        free = load(work.free, (first + machine) * zero.lanes, zero)
+        entry, stay = vmax(free, arrival), duration
+        if shop.setups.size:
+            last = load(work.last, (first + machine) * zero.lanes, zero)
+            indices = setup_indices(shop, machine, last, job, mirrored)
+            setup = gather(shop.setups, shop.stages[stage, SETUP_COLUMN], indices)
+            if shop.early_setups:
+                entry = vmax(free + setup, arrival)
+            else:
+                stay += setup
+        end = where(duration < 0, shop.never, entry + stay)
+        better = (end < best_end) | ((end == best_end) & (free > best_free))
+        best, best_free = where(better, machine, best), where(better, free, best_free)
+        best_end, best_stay = vmin(end, best_end), where(better, stay, best_stay)
+    return best, best_end, best_stay
+
+
+@inline
+def _clear(work: Hybrid, machines: int, zero: Vector) -> None:
+    for cell in range(0, machines * zero.lanes, zero.lanes):
+        store(work.free, cell, zero)
+        store(work.last, cell, zero - 1)
+
+
+@inline
+def _occupy(
+    shop: LaneShop, work: Hybrid, stage: int, first: int, job: Vector, best: Vector, until: Vector
+) -> None:
+    for machine in range(shop.stages[stage, MACHINES]):
+        cell, chosen = (first + machine) * job.lanes, best == machine
+        store(work.free, cell, where(chosen, until, load(work.free, cell, job)))
+        if shop.setups.size:
+            store(work.last, cell, where(chosen, job, load(work.last, cell, job)))
+
+
+@inline
 def _run_stage(
     shop: LaneShop, work: Hybrid, stage: int, size: int, mirrored: bool, zero: Vector
 ) -> None:
-    """Give each job to the machine where it ends first, or else to the one that is free last."""
-    jobs, machines = shop.jobs.shape[1], shop.stages[stage, MACHINES]
-    first_row, unrelated = shop.stages[stage, FIRST_ROW], shop.stages[stage, ROW_STEP]
-    for machine in range(machines):
-        store(work.free, machine * zero.lanes, zero)
-        store(work.last, machine * zero.lanes, zero - 1)
+    _clear(work, shop.stages[stage, MACHINES], zero)
     for at in range(0, size, zero.lanes):
         job, arrival = load(work.queue, at, zero), load(work.ready, at, zero)
-        best, best_free, best_end, duration = zero, zero, zero + shop.never, zero
-        for machine in range(machines):
-            if unrelated or not machine:
-                duration = gather(shop.durations, (first_row + machine) * jobs, job)
-            free = load(work.free, machine * zero.lanes, zero)
-            start = vmax(free, arrival)
-            if shop.setups.size:
-                last = load(work.last, machine * zero.lanes, zero)
-                indices = setup_indices(shop, machine, last, job, mirrored)
-                setup = gather(shop.setups, shop.stages[stage, SETUP_COLUMN], indices)
-                start = vmax(free + setup, arrival) if shop.early_setups else start + setup
-            end = where(duration < 0, shop.never, start + duration)
-            better = (end < best_end) | ((end == best_end) & (free > best_free))
-            best, best_free = where(better, machine, best), where(better, free, best_free)
-            best_end = vmin(end, best_end)
-        store(work.ready, at, best_end)
-        for machine in range(machines):
-            cell, chosen = machine * zero.lanes, best == machine
-            store(work.free, cell, where(chosen, best_end, load(work.free, cell, zero)))
-            if shop.setups.size:
-                store(work.last, cell, where(chosen, job, load(work.last, cell, zero)))
+        machine, end, _ = _choose(shop, work, stage, 0, job, arrival, mirrored)
+        store(work.ready, at, end)
+        _occupy(shop, work, stage, 0, job, machine, end)
+
+
+@inline
+def _run_tied(shop: LaneShop, work: Hybrid, begin: int, stop: int, size: int, zero: Vector) -> None:
+    """Each job passes all these stages, and is then put off where it would wait too long."""
+    _clear(work, shop.most_tied, zero)
+    for at in range(0, size, zero.lanes):
+        job, moment, first = load(work.queue, at, zero), load(work.ready, at, zero), 0
+        for stage in range(begin, stop):
+            chosen = _choose(shop, work, stage, first, job, moment, False)
+            for k in range(3):
+                store(work.passage, (3 * stage + k) * zero.lanes, chosen[k])
+            moment, first = chosen[1], first + shop.stages[stage, MACHINES]
+        store(work.ready, at, moment)
+        for stage in range(stop - 1, begin - 1, -1):  # `moment` is the entry into the next stage
+            cell, first = 3 * stage * zero.lanes, first - shop.stages[stage, MACHINES]
+            end = load(work.passage, cell + zero.lanes, zero)
+            if shop.ties[stage, MAX_WAIT] >= 0:
+                end = vmax(end, moment - shop.ties[stage, MAX_WAIT])
+            until = moment if shop.ties[stage, BLOCKING] else end
+            _occupy(shop, work, stage, first, job, load(work.passage, cell, zero), until)
+            moment = end - load(work.passage, cell + 2 * zero.lanes, zero)
 
 
 @inline
@@ -113,10 +172,15 @@ def evaluate(
             release = gather(shop.jobs, RELEASE * jobs, job) if shop.has_releases else zero
             store(work.queue, at, job)
             store(work.ready, at, release)
-        for index in range(stages):
+        for section in range(len(shop.sections) - 1):
+            index, stop = shop.sections[section], shop.sections[section + 1]
             if fifo and index:
                 _sort_by_arrival(work, size, zero)
-            _run_stage(shop, work, stages - 1 - index if mirrored else index, size, mirrored, zero)
+            if stop > index + 1:
+                _run_tied(shop, work, index, stop, size, zero)
+            else:
+                stage = stages - 1 - index if mirrored else index
+                _run_stage(shop, work, stage, size, mirrored, zero)
         span = zero
         late = delay = convert(zero, shop.sums)
         for at in range(0, size, zero.lanes):

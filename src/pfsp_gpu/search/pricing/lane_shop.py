@@ -21,10 +21,13 @@ class LaneShop(NamedTuple):
     durations: Array
     setups: Array
     jobs: Array
+    ties: Array
+    sections: Array
     decodings: int  # bit fifo + 2·mirrored is set for each one
     sums: np.dtype[Any]  # the type of `late` and `delay`
     in_runs: bool  # each stage has its own column of setups, and they are padded to whole runs
     widest: int
+    most_tied: int
     early_setups: bool
     has_releases: bool
     never: int  # later than every end
@@ -53,10 +56,13 @@ class LaneShop(NamedTuple):
             durations=flat.durations.astype(ticks, copy=False),
             setups=setups,
             jobs=flat.jobs.astype(ticks, copy=False),
+            ties=flat.ties.astype(ticks),
+            sections=flat.sections,
             decodings=sum(1 << fifo + 2 * mirrored for fifo, mirrored in flat.decodings),
             sums=np.dtype(np.int32 if narrow else np.float64),
             in_runs=in_runs,
             widest=flat.widest,
+            most_tied=flat.most_tied,
             early_setups=flat.early_setups,
             has_releases=bool(flat.jobs[RELEASE].any()),
             never=flat.horizon + 1,

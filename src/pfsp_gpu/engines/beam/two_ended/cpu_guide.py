@@ -10,19 +10,17 @@ and takes a soft maximum over all i ≤ k in one pass. The children are priced f
 The suffix is a prefix of the shop in reverse. So the side that gets a job is called the *front*,
 the other is the *back*, and machines are taken as the front meets them.
 
-A *block* of nodes is [row][lane]. With m machines, m rows hold the prefix's heads, m the suffix's
+A block of nodes is [row][lane]. With m machines, m rows hold the prefix's heads, m the suffix's
 tails and m the load left. The last two hold the weighted idle time and the rewards so far.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pfsp_gpu.devices.cpu.fused import multiply_add
 from pfsp_gpu.devices.cpu.jit import inline
 from pfsp_gpu.devices.cpu.lanes import (
-    VECTOR_BYTES,
     float_bits,
     gather,
     load,
@@ -32,14 +30,10 @@ from pfsp_gpu.devices.cpu.lanes import (
     vmin,
     where,
 )
+from pfsp_gpu.engines.beam.cpu_layers import LANES, TERMS, Array, Vector
 from pfsp_gpu.engines.beam.task import FAR
 
-Array = NDArray[Any]
-Vector = Any
-
-LANES = VECTOR_BYTES // 4
-TERMS = 4  # vectors for each machine, from which children are priced
-AT_ONCE = 3  # jobs that are priced together, to hide the latency of their sums
+AT_ONCE = 3  # jobs that are priced together
 _ALL_ONES = np.int32(-1).view(np.float32)  # a NaN
 
 

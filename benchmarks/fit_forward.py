@@ -1,0 +1,125 @@
+"""Fit the forward beams' first guide on generated shops, and print engines/beam/forward/guides.csv.
+
+It starts from the present table. Each round tries random changes of the guide, in opposite pairs,
+on a new problem of a random kind and shape, and moves the table toward those that did better.
+"""
+
+import argparse
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from time import perf_counter
+
+import numpy as np
+
+from pfsp_gpu import Shop
+from pfsp_gpu.devices.cpu.hardware import usable_cores
+from pfsp_gpu.engines.beam import Forward
+from pfsp_gpu.engines.beam.cpu import LaneBeams
+from pfsp_gpu.engines.beam.forward.guides import STEPS, fitted, weights
+from pfsp_gpu.engines.beam.forward.task import Profile, Trait
+from pfsp_gpu.engines.beam.task import Batch
+from pfsp_gpu.model.generate import generate
+from pfsp_gpu.model.objective import Objective
+from pfsp_gpu.search.flat_shop import DUE, FlatShop, flatten
+
+JOBS, MACHINES = (40, 60, 100, 100, 150, 200, 350), (5, 10, 10, 20, 20, 40)
+TIMES = {"uniform": 16, "long-tailed": 2, "job-correlated": 1, "machine-correlated": 1}
+# An objective, and what the shop has. Each stands with how often it is drawn.
+PROBLEMS = {
+    "flowtime": 16, "tardiness": 22, "makespan setups": 20, "makespan blocking": 16,
+    "tardy-jobs": 4, "tardy-jobs weights": 3, "flowtime weights": 2, "tardiness weights": 2,
+    "flowtime releases": 2, "tardiness weights releases": 2, "makespan releases": 1,
+    "makespan families": 2, "tardiness families": 1, "flowtime setups": 2, "tardiness setups": 1,
+    "flowtime blocking": 2, "tardiness blocking": 1, "flowtime no-wait": 2, "makespan waits": 3,
+}  # fmt: skip
+PAIRS = 8
+BEAM_COST = 0.0015
+
+
+def one_of(random: np.random.Generator, counts: dict[str, int]) -> str:
+    return str(random.choice(np.repeat(list(counts), list(counts.values()))))
+
+
+def problem(seed: int) -> FlatShop:
+    """Due dates are drawn as Potts and Van Wassenhove do."""
+    random = np.random.default_rng(seed)
+    objective, *features = one_of(random, PROBLEMS).split()
+    jobs, machines = int(random.choice(JOBS)), int(random.choice(MACHINES))
+    if "setups" in features or "families" in features:
+        jobs, machines = min(jobs, 200), min(machines, 20)
+    times = generate(jobs, machines, one_of(random, TIMES), seed).times
+    span = times.mean() * (jobs + machines) * (1 + 0.4 * bool({"setups", "blocking"} & {*features}))
+    tightness, breadth = random.uniform(0.15, 0.65), random.uniform(0.15, 1)
+    due = span * np.maximum(1 - tightness + breadth * (random.random(jobs) - 0.5), 0)
+    keywords = {"due": due.astype(int), "blocking": "blocking" in features}
+    if "weights" in features:
+        keywords["weight"] = random.integers(1, 10, jobs)
+    if "releases" in features:
+        keywords["release"] = (due * random.random(jobs) ** random.uniform(0.2, 1)).astype(int)
+    longest = int(np.exp(random.uniform(np.log(8), np.log(170))))
+    if "setups" in features:
+        keywords["setups"] = random.integers(1, longest, (machines, jobs, jobs))
+    if "families" in features:
+        family = random.integers(0, 12, jobs)
+        between = random.integers(1, 2 * longest, (machines, 12, 12)) * ~np.eye(12, dtype=bool)
+        keywords["setups"] = between[:, family[:, None], family]
+    if "no-wait" in features or "waits" in features:
+        keywords["max_wait"] = random.integers(0, longest, machines) * ("waits" in features)
+    return flatten(Shop(times, **keywords), Objective(objective))
+
+
+def finished(kind: Forward, guides: np.ndarray, order: np.ndarray, width: int) -> np.ndarray:
+    whole = {"firsts": 0, "lengths": kind.jobs, "widths": width, "choices": kind.jobs}
+    batch = Batch.of(guides.astype(np.float32), np.tile(order, (len(guides), 1)), **whole)
+    batch = kind.briefed(batch, np.full(batch.size, np.inf))
+    LaneBeams(kind, batch, range(batch.size), []).advance(cost=1000)
+    return batch.orders
+
+
+def gradient(table: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """The weights of the rows for one problem, and how its value grows with the guide."""
+    shop = problem(seed)
+    kind, shares = Forward(shop), weights(shop)
+    guide, order = shares @ table, np.argsort(shop.jobs[DUE], kind="stable")
+    for _ in range(1 if shop.span_price else 3):
+        (order,) = finished(kind, guide[None], order, width=8)
+    changes = np.random.default_rng(seed).standard_normal((PAIRS, len(STEPS))) * STEPS
+    changes[:, : Trait.SOFTNESS] = 0
+    if not kind.profiles.affinities.size:
+        changes[:, Trait.LEAVING : Trait.HEAT] = 0
+        changes[:, Trait.SIZES + 3 * Profile.ENTERING : Trait.SHARE_SLOPE] = 0
+    changes = np.concatenate([changes, -changes])
+    width = 8 * max(int(BEAM_COST / kind.costs.beam(8, kind.jobs, kind.jobs)), 2)
+    values = kind.values(finished(kind, guide + changes, order, width))
+    scores = (values - values.mean()) / (values.std() + 1e-4 * values.mean() + 1e-9)
+    return shares, scores @ changes / len(scores)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--rate", type=float, default=0.1)
+    parser.add_argument("--seed", type=int, default=1_000_000)
+    given = parser.parse_args()
+    table, late_tables, seeds = np.array(list(fitted().values())), [], count(given.seed)
+    # The rows overlap. This turns a step for one problem into one that leaves unlike ones alone.
+    samples = np.array([weights(problem(next(seeds))) for _ in range(300)])
+    untangle = np.linalg.inv(samples.T @ samples / len(samples) + 0.02 * np.eye(len(table)))
+    began = perf_counter()
+
+    def descend(_: int) -> None:
+        while (progress := (perf_counter() - began) / given.seconds) < 1:
+            shares, rise = gradient(table, next(seeds))
+            step = untangle @ shares / np.sqrt(shares @ untangle @ shares)
+            table[:] -= given.rate * (1 - 0.7 * progress) * np.outer(step, rise)
+            if progress > 0.6:
+                late_tables.append(table.copy())
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(descend, range(usable_cores())))
+    for name, row in zip(fitted(), np.mean(late_tables, axis=0).round(3) + 0, strict=True):
+        print(name, *(f"{value:g}" for value in row), sep=",")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""Forward beams, as the planner and the devices see them."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pfsp_gpu.engines.beam.forward.guides import SPREAD, first_guide
+from pfsp_gpu.engines.beam.forward.profiles import Profiles
+from pfsp_gpu.engines.beam.forward.task import LEAVING, MOST_STAGES, Briefs, Tables, Trait
+from pfsp_gpu.engines.beam.guides import Guides
+from pfsp_gpu.engines.beam.task import Batch, Costs
+from pfsp_gpu.search.flat_shop import FlatShop
+
+MOST_WINDOWS = 64
+MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
+
+
+class Forward:
+    def __init__(self, shop: FlatShop) -> None:
+        self.shop, self.tables = shop, Tables.of(shop)
+        jobs, machines = self.jobs, self.machines = shop.job_count, len(shop.stages)
+        self.rows = 2 * machines + 1
+        forecast = jobs * (MOST_STAGES + machines)
+        self.most_windows: int | None = max(min(MOST_FORECAST // forecast, MOST_WINDOWS), 1)
+        slowness = 5 if not self.tables.is_direct else 2 if self.tables.setup_width else 1
+        self.costs = Costs(1e-9 * (1 + slowness * machines / 14), 1e-4 + 3e-8 * forecast)
+
+    @cached_property
+    def profiles(self) -> Profiles:
+        return Profiles.of(self.shop, self.tables)
+
+    def guides(self, random: np.random.Generator) -> Guides:
+        return Guides(first_guide(self.shop), SPREAD, random)
+
+    def briefed(self, batch: Batch, below: NDArray[np.number]) -> Batch:
+        """None gives up."""
+        from pfsp_gpu.engines.beam.forward.cpu_forecast import Scratch, forecast
+        from pfsp_gpu.engines.beam.forward.cpu_prices import GROUP
+
+        windows, length = min(batch.size, self.most_windows or 1), int(batch.lengths.max())
+        shared = batch.guides[:, Trait.SOFTNESS :]
+        shared[:] = shared[np.arange(batch.size) % windows]
+        shapes = {
+            "roots": (3, self.machines),
+            "closings": (),
+            "levels": (length, LEAVING + 1),
+            "offsets": (length, self.machines),
+            "shares": (self.machines,),
+            "prices": (min(length, MOST_STAGES) + 1, length + GROUP),
+            "leavings": (length,),
+        }
+        briefs = Briefs(
+            **{k: np.zeros((windows, *shape), np.float32) for k, shape in shapes.items()}
+        )
+        batch = batch._replace(briefs=briefs)
+        forecast(self.tables, self.profiles, batch, Scratch.of(self.jobs, self.machines))
+        return batch
+
+    def values(self, orders: NDArray[np.uint16]) -> NDArray[np.float64]:
+        """In its own units, and exact only as far as floats hold the times."""
+        from pfsp_gpu.engines.beam.forward.cpu_orders import values
+
+        return values(self.tables, self.profiles.span_price, orders)
+
+    def cpu_kernel(self) -> Callable[..., None]:
+        from pfsp_gpu.engines.beam.forward.cpu_kernel import search
+
+        return search

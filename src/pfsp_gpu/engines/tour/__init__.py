@@ -1,0 +1,9 @@
+"""The makespan of a no-wait line, as a travelling salesman's tour.
+
+If no job may wait, the time from one job's start to the next one's depends on those two alone. The
+makespan is the sum of these *distances*, around a tour that passes a *depot* for the order's ends.
+"""
+
+from pfsp_gpu.engines.tour.control import is_tour, shorten_tour
+
+__all__ = ["is_tour", "shorten_tour"]
