@@ -71,7 +71,7 @@ def problem(seed: int) -> FlatShop:
 def finished(kind: Forward, guides: np.ndarray, order: np.ndarray, width: int) -> np.ndarray:
     whole = {"firsts": 0, "lengths": kind.jobs, "widths": width, "choices": kind.jobs}
     batch = Batch.of(guides.astype(np.float32), np.tile(order, (len(guides), 1)), **whole)
-    batch = kind.briefed(batch, np.full(batch.size, np.inf))
+    batch = kind.briefed(batch, np.full(batch.size, np.inf), np.random.default_rng(0))
     LaneBeams(kind, batch, range(batch.size), []).advance(cost=1000)
     return batch.orders
 

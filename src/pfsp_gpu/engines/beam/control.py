@@ -24,10 +24,8 @@ Ints = NDArray[np.int64]
 MEMORY = 2**28  # bytes for the nodes of all the beams on a CPU's threads
 BEAM_MEMORY = 2**25  # and for each beam of a batch of a fixed size, on any device
 LONGEST_DEPTH = 0.02  # of cost: a beam cannot pause within a depth
-# A beam costs the work so far, divided by the first number + the second for each beam beside it.
-WHOLE_GROWTH, PART_GROWTH = (12, 2), (60, 12)
-WHOLE_SHARES = 0.8, 0.15  # of the work, in the first and in the second half of the budget
-LIMITED_SHARE = 0.6  # of the whole beams: these drop all that cannot beat the best order
+# A part costs the work so far, divided by the first number + the second for each beam beside it.
+PART_GROWTH = 60, 12
 COMPLETION_SHARE = 0.12  # of the batches that are not whole
 PART_SIZES = 0.25, 0.9  # as shares of the order
 COMPLETION_KEEPS = 0.2  # at most this share of a proof's path
@@ -79,7 +77,7 @@ class Planner:
         self.moves = 0
         self.size = size
         self._kind, self._elite = kind, elite
-        self._jobs, self._costs = kind.jobs, kind.costs
+        self._jobs, self._costs, self._habits = kind.jobs, kind.costs, kind.habits
         self._random = np.random.default_rng(seed)
         self._guides = kind.guides(self._random)
         self._owed = 0.0  # the work by which whole beams are behind their share
@@ -91,7 +89,7 @@ class Planner:
         The beams that run one after another on a thread or a block may cost about `most` in all.
         """
         is_whole = self._owed >= 0 or not self._elite.members
-        alone, beside = WHOLE_GROWTH if is_whole else PART_GROWTH
+        alone, beside = self._habits.whole_growth if is_whole else PART_GROWTH
         cost = self.work / (alone + beside * (self.size.at_once - 1))
         cost = min(cost, most * self.size.side_by_side / self.size.at_once)
         cost = max(cost, WORTHWHILE * self._costs.start)
@@ -101,7 +99,7 @@ class Planner:
             plan = self._completions(cost, most)
         else:
             plan = self._parts(cost, most, progress)
-        self._owed += plan.cost * (WHOLE_SHARES[progress > 0.5] - is_whole)
+        self._owed += plan.cost * (self._habits.whole_shares[progress > 0.5] - is_whole)
         self.work += plan.cost
         return plan
 
@@ -142,7 +140,7 @@ class Planner:
         count, choices = self._long_beams(cost, most)
         below = np.full(count, math.inf)
         if self._elite.members:
-            below[self._random.random(count) < LIMITED_SHARE] = self._elite.best.value
+            below[self._random.random(count) < self._habits.limited] = self._elite.best.value
         if self._kind.most_windows:
             orders = np.tile(self._elite.best.order, (count, 1))
         else:
@@ -167,14 +165,13 @@ class Planner:
         parents = [members[k] for k in self._random.permutation(max(among, 1))[:different].tolist()]
         orders, values = as_arrays([solution for solution, _ in parents])
         window = np.arange(count) % different
-        picks, (sizes, places) = (
-            window % len(parents),
-            self._random.random((2, different))[:, window],
-        )
+        picks = window % len(parents)
+        sizes, places, chances = self._random.random((3, different))[:, window]
 
         longest = max(self._costs.longest(cost, self.size.narrowest), SHORTEST_PART)
         (low, high), jobs = PART_SIZES, self._jobs
         lengths = np.maximum(min(jobs, longest / high) * (low + (high - low) * sizes) + 0.5, 2)
+        lengths[chances < self._habits.reworked] = min(jobs, longest)
         kept, overhang = jobs - lengths // 1, lengths / 3  # so that it often reaches an end
         firsts = np.minimum(np.maximum(places * (kept + 1 + 2 * overhang) - overhang, 0), kept)
         windows = firsts.astype(np.int64), lengths.astype(np.int64)
@@ -202,7 +199,7 @@ class Planner:
         batch = Batch.of(
             guides, orders, firsts=firsts, lengths=lengths, widths=widths, choices=choices
         )
-        return self._kind.briefed(batch, below), float((widths * lengths * node).sum())
+        return self._kind.briefed(batch, below, self._random), float((widths * lengths * node).sum())
 
     def _count(self, cost: float, most: float) -> int:
         """How many beams of this cost make a batch."""

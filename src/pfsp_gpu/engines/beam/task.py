@@ -106,12 +106,22 @@ class Costs(NamedTuple):
         return float(NODE_EFFORT * nodes + moves) * self.move
 
 
+class Habits(NamedTuple):
+    """How the planner uses a kind of beam. `control` explains wholes and parts."""
+
+    whole_growth: tuple[int, int]  # as `control.PART_GROWTH`
+    whole_shares: tuple[float, float]  # of the work, in each half of the budget
+    limited: float  # the share of the wholes that drop all that cannot beat the best order
+    reworked: float  # the share of the parts that are as long as their cost allows
+
+
 class BeamKind(Protocol):
     """One kind of beam, on one shop."""
 
     jobs: int
     machines: int
     costs: Costs
+    habits: Habits
     tables: Any  # a named tuple of what all its beams read
     rows: int  # of floats, in a node
     held_machines: int  # so many machines' terms stay in a GPU's registers, or none
@@ -121,7 +131,7 @@ class BeamKind(Protocol):
 
     def guides(self, random: np.random.Generator) -> Guides: ...
 
-    def briefed(self, batch: Batch, below: NDArray[np.number]) -> Batch:
+    def briefed(self, batch: Batch, below: NDArray[np.number], random: np.random.Generator) -> Batch:
         """With its `briefs`. A beam may give up if it cannot end `below` its value there."""
 
     def values(self, orders: NDArray[np.uint16]) -> NDArray[Any]: ...
@@ -138,9 +148,9 @@ class BeamKind(Protocol):
 
 def listed_batch(kind: BeamKind, beams: int, below: ArrayLike = np.inf, **columns: Any) -> Batch:
     """Beams on the listed order, with fixed guides. The columns are those of `Batch.of`."""
-    guides = kind.guides(np.random.default_rng(0)).draw(beams)
+    guides = kind.guides(random := np.random.default_rng(0)).draw(beams)
     batch = Batch.of(guides, np.tile(np.arange(kind.jobs), (beams, 1)), **columns)
-    return kind.briefed(batch, np.broadcast_to(below, beams))
+    return kind.briefed(batch, np.broadcast_to(below, beams), random)
 
 
 class Runner(Protocol):

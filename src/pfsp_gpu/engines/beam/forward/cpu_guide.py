@@ -42,6 +42,7 @@ class Level(NamedTuple):
     softness: np.float32
     load: np.float32
     steepness: np.float32  # a factor on the offsets
+    bond: np.float32
     offsets: Array
     shares: Array
 

@@ -82,16 +82,25 @@ def _level(batch: Batch, beam: int, room: Workspace, depth: int, horizon: int) -
         softness=now[SOFTNESS] * (one + guide[Trait.MORE_SOFTNESS.value]),
         load=now[LOAD],
         steepness=one + guide[Trait.MORE_OFFSET.value],
+        bond=briefs.bonds[beam] * now[URGENCY],
         offsets=briefs.offsets[window, left],
         shares=briefs.shares[window],
     )
 
 
 @inline
-def _prices_left(room: Workspace, sets: Array, listed: int) -> Vector:
-    total = native(room.rewards)
+def _continues(sets: Array, job: int) -> Vector:
+    """Negative in the lanes whose nodes have yet to place the job before this one."""
+    return has_yet_to_place(sets, max(job - 1, 0)) & -np.int32(job > 0)
+
+
+@inline
+def _prices_left(room: Workspace, sets: Array, listed: int, bond: np.float32) -> Vector:
+    """With a bond for each job that begins a stretch."""
+    total = zero = native(room.rewards)
     for job in room.listed[0, :listed]:
-        total = where(has_yet_to_place(sets, job) < 0, total + room.rewards[PRICES, job], total)
+        own = where(_continues(sets, job) < 0, zero, bond) + room.rewards[PRICES, job]
+        total = where(has_yet_to_place(sets, job) < 0, total + own, total)
     return total
 
 
@@ -111,7 +120,8 @@ def _expand(
         count, cutoff = make_room(pool, count, cutoff, width)  # type: ignore[assignment, arg-type]
         sets, nodes = room.sets[layer, first // LANES], room.nodes[layer, first // LANES]
         listed, base = list_jobs(room, sets, horizon), linearise(tables, nodes, level, room.terms)
-        base += load(nodes, (len(nodes) - 1) * LANES, base) + _prices_left(room, sets, listed)
+        cost = load(nodes, (len(nodes) - 1) * LANES, base)
+        base += cost + _prices_left(room, sets, listed, level.bond)
         parents, lasts = lane_numbers(base) + first, load(room.lasts[layer], first, base)
         for at in range(0, listed, AT_ONCE):
             priced = price(tables, room, nodes, lasts, at)
@@ -120,6 +130,7 @@ def _expand(
                     break
                 job = room.listed[0, at + k]
                 value = base + (priced[k] + room.rewards[GAINS, job])
+                value = where(_continues(sets, job) < 0, value + level.bond, value)
                 exist = has_yet_to_place(sets, job) & (parents - size)
                 count = admit(pool, count, cutoff, value, parents << JOB_BITS | job, exist)  # type: ignore[assignment, arg-type]
     return count  # type: ignore[return-value]

@@ -10,14 +10,17 @@ from pfsp_gpu.engines.beam.forward.guides import SPREAD, first_guide
 from pfsp_gpu.engines.beam.forward.profiles import Profiles
 from pfsp_gpu.engines.beam.forward.task import LEAVING, MOST_STAGES, Briefs, Tables, Trait
 from pfsp_gpu.engines.beam.guides import Guides
-from pfsp_gpu.engines.beam.task import Batch, Costs
+from pfsp_gpu.engines.beam.task import Batch, Costs, Habits
 from pfsp_gpu.search.flat_shop import FlatShop
 
 MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
+BONDS = 0, 0.02, 0.04, 0.08, 0.16, 0.32  # in typical times
 
 
 class Forward:
+    habits = Habits(whole_growth=(5, 1), whole_shares=(0.5, 0.05), limited=0, reworked=0.6)
+
     def __init__(self, shop: FlatShop) -> None:
         self.shop, self.tables = shop, Tables.of(shop)
         jobs, machines = self.jobs, self.machines = shop.job_count, len(shop.stages)
@@ -34,8 +37,8 @@ class Forward:
     def guides(self, random: np.random.Generator) -> Guides:
         return Guides(first_guide(self.shop), SPREAD, random)
 
-    def briefed(self, batch: Batch, below: NDArray[np.number]) -> Batch:
-        """None gives up."""
+    def briefed(self, batch: Batch, below: NDArray[np.number], random: np.random.Generator) -> Batch:
+        """None gives up. Those that have an order to beat get a bond."""
         from pfsp_gpu.engines.beam.forward.cpu_forecast import Scratch, forecast
         from pfsp_gpu.engines.beam.forward.cpu_prices import GROUP
 
@@ -51,10 +54,9 @@ class Forward:
             "prices": (min(length, MOST_STAGES) + 1, length + GROUP),
             "leavings": (length,),
         }
-        briefs = Briefs(
-            **{k: np.zeros((windows, *shape), np.float32) for k, shape in shapes.items()}
-        )
-        batch = batch._replace(briefs=briefs)
+        empty = {name: np.zeros((windows, *shape), np.float32) for name, shape in shapes.items()}
+        bonds = random.choice(BONDS, batch.size) * self.profiles.unit * np.isfinite(below)
+        batch = batch._replace(briefs=Briefs(**empty, bonds=bonds.astype(np.float32)))
         forecast(self.tables, self.profiles, batch, Scratch.of(self.jobs, self.machines))
         return batch
 

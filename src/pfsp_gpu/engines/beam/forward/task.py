@@ -6,7 +6,13 @@ A node is a prefix, and its *front* is when each machine is next free. A child's
 
 *Urgency* is what it costs to delay all later jobs by one unit of time. Urgency and prices change
 with the depth. They come from a *forecast*, which the host makes from the order that a beam is
-given. Times are in a power of two of ticks, so that floats hold them exactly if anything can.
+given.
+
+A beam that is to improve that order is also drawn to it: it expects to lose a little time, its
+*bond*, for each stretch that the jobs it has left are broken into there. So it tries orders made of
+the same stretches in another sequence.
+
+Times are in a power of two of ticks, so that floats hold them exactly if anything can.
 """
 
 import math
@@ -86,9 +92,7 @@ class Tables(NamedTuple):
     last_setup_row: int
     early_setups: bool
     ties: Floats  # as in `FlatShop`
-    is_direct: (
-        bool  # a job's start on a machine does not depend on later ones, nor its time on setups
-    )
+    is_direct: bool  # a job's start depends on no later machine, and its stay on no setup
     copy_bits: int
 
     @classmethod
@@ -125,6 +129,7 @@ class Briefs(NamedTuple):
     shares: Floats  # [window][machine]: the weights of the mean
     prices: Floats  # [window][stage][job]. Stage s is for s·stride jobs left
     leavings: Floats  # [window][job]
+    bonds: Floats  # [beam]
 
 
 def units(shop: FlatShop) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pfsp_gpu.devices.cuda.source import Build
 from pfsp_gpu.engines.beam import cuda
 from pfsp_gpu.engines.beam.guides import Guides
-from pfsp_gpu.engines.beam.task import FAR, SPECIMEN_JOBS, Batch, Costs
+from pfsp_gpu.engines.beam.task import FAR, SPECIMEN_JOBS, Batch, Costs, Habits
 from pfsp_gpu.engines.beam.two_ended.guides import POSITIVE, SPREAD, first_guide
 from pfsp_gpu.engines.beam.two_ended.task import (
     COLUMNS,
@@ -23,6 +23,7 @@ from pfsp_gpu.search.plain_shop import PlainShop
 
 
 class TwoEnded:
+    habits = Habits(whole_growth=(12, 2), whole_shares=(0.8, 0.15), limited=0.6, reworked=0)
     most_windows: int | None = None
 
     def __init__(self, shop: PlainShop) -> None:
@@ -35,7 +36,7 @@ class TwoEnded:
     def guides(self, random: np.random.Generator) -> Guides:
         return Guides(first_guide(self.shop), SPREAD, random, POSITIVE.stop)
 
-    def briefed(self, batch: Batch, below: NDArray[np.number]) -> Batch:
+    def briefed(self, batch: Batch, below: NDArray[np.number], random: np.random.Generator) -> Batch:
         from pfsp_gpu.engines.beam.two_ended.cpu_roots import roots
 
         shop, shares = self.shop, batch.guides[:, Trait.FRONT]
