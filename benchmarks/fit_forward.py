@@ -5,19 +5,14 @@ on a new problem of a random kind and shape, and moves the table toward those th
 """
 
 import argparse
-from concurrent.futures import ThreadPoolExecutor
-from itertools import count
-from time import perf_counter
 
 import numpy as np
+from fitting import descend, finished, options, print_table
 
 from pfsp_gpu import Shop
-from pfsp_gpu.devices.cpu.hardware import usable_cores
 from pfsp_gpu.engines.beam import Forward
-from pfsp_gpu.engines.beam.cpu import LaneBeams
 from pfsp_gpu.engines.beam.forward.guides import STEPS, fitted, weights
 from pfsp_gpu.engines.beam.forward.task import Profile, Trait
-from pfsp_gpu.engines.beam.task import Batch
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.search.flat_shop import DUE, FlatShop, flatten
@@ -68,57 +63,36 @@ def problem(seed: int) -> FlatShop:
     return flatten(Shop(times, **keywords), Objective(objective))
 
 
-def finished(kind: Forward, guides: np.ndarray, order: np.ndarray, width: int) -> np.ndarray:
-    whole = {"firsts": 0, "lengths": kind.jobs, "widths": width, "choices": kind.jobs}
-    batch = Batch.of(guides.astype(np.float32), np.tile(order, (len(guides), 1)), **whole)
-    batch = kind.briefed(batch, np.full(batch.size, np.inf), np.random.default_rng(0))
-    LaneBeams(kind, batch, range(batch.size), []).advance(cost=1000)
-    return batch.orders
-
-
 def gradient(table: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """The weights of the rows for one problem, and how its value grows with the guide."""
     shop = problem(seed)
     kind, shares = Forward(shop), weights(shop)
     guide, order = shares @ table, np.argsort(shop.jobs[DUE], kind="stable")
     for _ in range(1 if shop.span_price else 3):
-        (order,) = finished(kind, guide[None], order, width=8)
+        (order,) = finished(kind, guide[None], order, cost=0)
     changes = np.random.default_rng(seed).standard_normal((PAIRS, len(STEPS))) * STEPS
     changes[:, : Trait.SOFTNESS] = 0
     if not kind.profiles.affinities.size:
         changes[:, Trait.LEAVING : Trait.HEAT] = 0
         changes[:, Trait.SIZES + 3 * Profile.ENTERING : Trait.SHARE_SLOPE] = 0
     changes = np.concatenate([changes, -changes])
-    width = 8 * max(int(BEAM_COST / kind.costs.beam(8, kind.jobs, kind.jobs)), 2)
-    values = kind.values(finished(kind, guide + changes, order, width))
+    values = kind.values(finished(kind, guide + changes, order, BEAM_COST))
     scores = (values - values.mean()) / (values.std() + 1e-4 * values.mean() + 1e-9)
     return shares, scores @ changes / len(scores)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=600)
-    parser.add_argument("--rate", type=float, default=0.1)
-    parser.add_argument("--seed", type=int, default=1_000_000)
-    given = parser.parse_args()
-    table, late_tables, seeds = np.array(list(fitted().values())), [], count(given.seed)
+    given = options(argparse.ArgumentParser(description=__doc__.splitlines()[0]), rate=0.1)
     # The rows overlap. This turns a step for one problem into one that leaves unlike ones alone.
-    samples = np.array([weights(problem(next(seeds))) for _ in range(300)])
-    untangle = np.linalg.inv(samples.T @ samples / len(samples) + 0.02 * np.eye(len(table)))
-    began = perf_counter()
+    samples = np.array([weights(problem(given.seed - 1 - k)) for k in range(300)])
+    untangle = np.linalg.inv(samples.T @ samples / len(samples) + 0.02 * np.eye(len(fitted())))
 
-    def descend(_: int) -> None:
-        while (progress := (perf_counter() - began) / given.seconds) < 1:
-            shares, rise = gradient(table, next(seeds))
-            step = untangle @ shares / np.sqrt(shares @ untangle @ shares)
-            table[:] -= given.rate * (1 - 0.7 * progress) * np.outer(step, rise)
-            if progress > 0.6:
-                late_tables.append(table.copy())
+    def untangled(table: np.ndarray, seed: int) -> np.ndarray:
+        shares, rise = gradient(table, seed)
+        return np.outer(untangle @ shares / np.sqrt(shares @ untangle @ shares), rise)
 
-    with ThreadPoolExecutor() as pool:
-        list(pool.map(descend, range(usable_cores())))
-    for name, row in zip(fitted(), np.mean(late_tables, axis=0).round(3) + 0, strict=True):
-        print(name, *(f"{value:g}" for value in row), sep=",")
+    table = descend(np.array(list(fitted().values())), untangled, given)
+    print_table([[name] for name in fitted()], table)
 
 
 if __name__ == "__main__":

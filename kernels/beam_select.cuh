@@ -92,14 +92,10 @@ __device__ __forceinline__ int keep_below(Counters& shared, Rank* pool, int coun
   return agreed(shared.count);
 }
 
-// Gives duplicates the rank NEVER, and returns how many children stay.
-template <class Hash>
+// Gives duplicates the rank NEVER, and returns how many children stay. They have the same mark.
+template <class Mark>
 __device__ __forceinline__ int strike_duplicates(Counters& shared, Rank* pool, int count,
-                                                 Rank* owners, const Hash& hash_of) {
-  const auto mark_of = [&](Rank rank) {
-    const uint32 parent = uint32(rank) >> JOB_BITS;
-    return hash_of(parent, rank & JOB_MASK) ^ parent << (32 - COPY_BITS);
-  };
+                                                 Rank* owners, const Mark& mark_of) {
   const int slots = SLOTS * count;
   for (int slot = threadIdx.x; slot < slots; slot += THREADS) owners[slot] = NEVER;
   __syncthreads();

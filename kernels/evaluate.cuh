@@ -29,7 +29,7 @@ struct FlatShop {
   const Stage* stages;
   const Decoding* decodings;
   const Time *durations, *setups, *job_table, *ties;  // `setups` and `ties` may be null
-  const double *coarse, *fine, *real_due;      // null unless jobs deteriorate
+  const double *coarse, *fine, *real_due;             // null unless jobs deteriorate
   int jobs, stage_count, decoding_count, widest, most_tied, setup_rows, setup_columns;
   bool early_setups, guided;
   Time cap;
@@ -170,7 +170,8 @@ struct Decoder {
 
   // A job goes where it ends first; in a tie, to the machine that has been idle least. The stage's
   // machines begin at `first` in the memory.
-  __device__ Choice take(const Stage& stage, int first, Job job, Time arrival, bool mirrored) const {
+  __device__ Choice take(const Stage& stage, int first, Job job, Time arrival,
+                         bool mirrored) const {
     const int row_step = stage[ROW_STEP] * shop.jobs;
     const Time* durations = shop.durations + int64(stage[FIRST_ROW]) * shop.jobs + job;
     Choice best = {-1, 0, 0};
@@ -179,7 +180,8 @@ struct Decoder {
     for (int machine = 0; machine < stage[MACHINES]; ++machine) {
       const Time duration = durations[machine * row_step], ready = free[first + machine];
       if (duration < 0) continue;
-      const Time setup = shop.setup(stage[SETUP_COLUMN], machine, last[first + machine], job, mirrored);
+      const Time setup =
+          shop.setup(stage[SETUP_COLUMN], machine, last[first + machine], job, mirrored);
       const Time end = shop.start(ready, arrival, setup) + duration;
       if (best.machine < 0 || end < best.end || (end == best.end && ready > best_free)) {
         best = {machine, end, shop.early_setups ? duration : setup + duration}, best_free = ready;
@@ -192,7 +194,8 @@ struct Decoder {
   // Each job passes all the stages from `begin` to `end`, both included, which are tied together.
   __device__ void run_section(int begin, int end, bool mirrored) const {
 #pragma unroll 1
-    for (int machine = 0; machine < shop.most_tied; ++machine) free[machine] = 0, last[machine] = NO_JOB;
+    for (int machine = 0; machine < shop.most_tied; ++machine)
+      free[machine] = 0, last[machine] = NO_JOB;
 #pragma unroll 1
     for (int position = 0; position < shop.jobs; ++position) {
       Time moment = arrivals[position];

@@ -49,10 +49,11 @@ struct Course {
 // the time that they need is unknown: a block stops after `cycles`, and `next_steps` says where.
 extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
     advance(const int32* stages, const TIME* durations, const TIME* setups, const TIME* job_table,
-            const TIME* ties,            const double* coarse, const double* fine, const double* real_due,
+            const TIME* ties, const double* coarse, const double* fine, const double* real_due,
             const uint8* decodings, int32 jobs, int32 stage_count, int32 decoding_count,
-            int32 widest, int32 most_tied, int32 setup_rows, int32 setup_columns, int32 early_setups, int32 guided,
-            int64 cap, double span_price, double late_price, double delay_price,
+            int32 widest, int32 most_tied, int32 setup_rows, int32 setup_columns,
+            int32 early_setups, int32 guided, int64 cap, double span_price, double late_price,
+            double delay_price,
             // The rules.
             const int32* moves, int32 move_count, int32 pairs, int64 patience, int32 relative,
             double threshold, double on_accept, double on_reject, int32 group_size, uint64 seed,

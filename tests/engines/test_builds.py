@@ -12,8 +12,10 @@ from tests.engines.builds import BUILDS
 # benchmarks/gpu_resources.py compiles them all everywhere.
 HEAVIEST = (
     "population",
-    "beam, 20 machines held",
-    "beam, 0 machines held",
+    "two-ended, 20 machines held",
+    "two-ended, setups",
+    "forward, 20 machines held",
+    "forward, waits",
     "heat bath, 32 bits, global",
     "Metropolis, 32 bits, hybrid, global",
 )

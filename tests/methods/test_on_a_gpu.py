@@ -222,7 +222,7 @@ def test_beams_that_ended_before_a_fault_in_mid_batch_are_kept(monkeypatch, budg
 def test_a_gpu_whose_beams_differ_from_the_cpus_is_not_used(monkeypatch):
     emulate(monkeypatch).edit = lambda source: source.replace("either - tilt", "either + tilt")
     result, notices = notices_of(generate(14, 14), **MANY_BEAMS)
-    assert (result.backend, "failed the self-test of beam.cu" in notices) == ("cpu", True)
+    assert (result.backend, "failed the self-test of two_ended.cu" in notices) == ("cpu", True)
 
 
 def test_a_fault_in_mid_run_sets_the_exit_status(monkeypatch, capsys):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pfsp_gpu.engines.beam import Forward, TwoEnded
 from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.method import Method, is_plain_makespan
 from pfsp_gpu.methods.portfolio import portfolio_for
@@ -16,9 +17,9 @@ def search(run: Run) -> None:
     if openings.listed_order_will_do(run):
         return
     if is_plain_makespan(run.shop, run.objective):
-        portfolio = portfolio_for(run, PlainShop.of(run.shop))
+        portfolio = portfolio_for(run, TwoEnded(PlainShop.of(run.shop)))
     elif shop := openings.offer_rules(run):
-        portfolio = portfolio_for(run, shop)
+        portfolio = portfolio_for(run, Forward(shop))
     else:
         return
     if run.steps is None:

@@ -14,13 +14,12 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pfsp_gpu.engines.beam import (
     BeamKind,
     BeamTurn,
     Elite,
-    Forward,
     Pipeline,
     Planner,
     TwoEnded,
@@ -28,9 +27,8 @@ from pfsp_gpu.engines.beam import (
 )
 from pfsp_gpu.engines.heat_bath import step_cost
 from pfsp_gpu.engines.proof import ProofTurn, Prover
-from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.placement import Device
-from pfsp_gpu.search.plain_shop import PlainShop, Solution
+from pfsp_gpu.search.plain_shop import Solution
 from pfsp_gpu.search.run import Run
 from pfsp_gpu.search.thread_queue import LONGEST_ADVANCE, ThreadQueue
 
@@ -39,21 +37,22 @@ FIRST_ANSWER = 0.5  # however long the budget, the first beams cost no more than
 LAST_BEAMS = 3  # a beam leaves time for so many of its cost
 
 
-def portfolio_for(run: Run, shop: PlainShop | FlatShop) -> "Portfolio":
-    """A plain shop gets two-ended beams and proofs, and any other line forward beams."""
-    return _Timed(run, shop) if run.steps is None else _Repeatable(run, shop)
+def portfolio_for(run: Run, kind: BeamKind, backwards: bool = False) -> "Portfolio":
+    """If `backwards`, the kind is for the shop's mirror image, whose orders are the reverse."""
+    return (_Timed if run.steps is None else _Repeatable)(run, kind, backwards)
 
 
 class Portfolio(ABC):
-    def __init__(self, run: Run, shop: PlainShop | FlatShop) -> None:
+    def __init__(self, run: Run, kind: BeamKind, backwards: bool) -> None:
         self._run, self._seconds = run, run.remaining()
-        self._kind: BeamKind = TwoEnded(shop) if isinstance(shop, PlainShop) else Forward(shop)
+        self._kind, self._turned = kind, slice(None, None, -1 if backwards else 1)
         self._beams = Work(
             self._kind, self._seconds if run.steps is None else None, run.options.chains
         )
         run.prepare(partial(self._beams.load, run.cpu))
         self.prover: Prover | None = None
-        if isinstance(shop, PlainShop):
+        if isinstance(kind, TwoEnded) and kind.setups is None:
+            shop = kind.shop
             self.prover = Prover(shop, math.ceil(run.bound / shop.tick) if shop.exact else 0)
             self._proof_unit = shop.tick if shop.exact else Fraction(0)
             run.prepare(self.prover.load)
@@ -61,13 +60,18 @@ class Portfolio(ABC):
         self._planner = Planner(self._kind, self._elite, self._beams.size(run.cpu), (run.seed, 0))
         self._planners = [self._planner]
         self._offered, self._proved, self._moves = math.inf, -math.inf, 0  # as reported so far
-        if run.options.start or self._kind.most_windows:
-            self.add(self.solution(run.order))
+        if run.options.start or not self.prover:
+            self.take(run.order)
 
-    def solution(self, order: ArrayLike) -> Solution:
-        """With its value as the beams count it."""
-        jobs = np.array(order, np.int64)
-        return Solution(self._kind.values(jobs[None].astype(np.uint16)).item(), jobs)
+    @property
+    def orders(self) -> list[NDArray[np.int64]]:
+        """Those of the elite, as the run has them."""
+        return [each.order[self._turned] for each in self.elite]
+
+    def take(self, order: ArrayLike) -> None:
+        """As `add`, for an order as the run has it."""
+        jobs = np.array(order, np.int64)[self._turned]
+        self.add(Solution(self._kind.values(jobs[None].astype(np.uint16)).item(), jobs))
 
     @property
     def elite(self) -> list[Solution]:
@@ -107,7 +111,7 @@ class Portfolio(ABC):
         is_new = best and best.value < self._offered
         if best and is_new and (urgent or run.wants_offer or best.value <= bound):
             self._offered, run.is_under_way = best.value, True
-            run.offer(best.order)
+            run.offer(best.order[self._turned])
         if self.prover and bound > self._proved:
             self._proved = bound
             run.raise_bound(bound * self._proof_unit)
@@ -159,8 +163,8 @@ class Portfolio(ABC):
 
 
 class _Timed(Portfolio):
-    def __init__(self, run: Run, shop: PlainShop | FlatShop) -> None:
-        super().__init__(run, shop)
+    def __init__(self, run: Run, kind: BeamKind, backwards: bool) -> None:
+        super().__init__(run, kind, backwards)
         self._queue = ThreadQueue(run.cpu, self._propose, self._absorb)
         self._on_gpu: Pipeline | None = None
 
@@ -221,8 +225,8 @@ class _Timed(Portfolio):
 
 
 class _Repeatable(Portfolio):
-    def __init__(self, run: Run, shop: PlainShop | FlatShop) -> None:
-        super().__init__(run, shop)
+    def __init__(self, run: Run, kind: BeamKind, backwards: bool) -> None:
+        super().__init__(run, kind, backwards)
         self._quota = max(
             (run.steps or 0) * step_cost(self._kind.jobs, self._kind.machines), LEAST_QUOTA
         )

@@ -107,6 +107,24 @@ class FlatShop:
         """Of an operation with its setup, in ticks."""
         return trimmed_mean(self.durations) + trimmed_mean(self.setups[-64:]) or 1.0
 
+    @property
+    def is_bare_makespan(self) -> bool:
+        """Whether only the last end counts, in real time, and all jobs are there from the start."""
+        return not (self.late_price or self.delay_price or self.growth or self.jobs[RELEASE].any())
+
+    def mirrored(self) -> "FlatShop | None":
+        """The line run backwards, if that gives each order's reverse the same value."""
+        blocks, waits = self.ties[:-1, BLOCKING], self.ties[:, MAX_WAIT]
+        if not (self.is_line and self.is_bare_makespan and blocks.all() and (waits < 0).all()):
+            return None
+        setups, stages = self.setups, self.stages.copy()
+        if setups.size:
+            if not self.early_setups or setups[0].any() or len(setups) <= self.job_count:
+                return None
+            setups = np.concatenate([setups[:1], setups[1:].transpose(1, 0, 2)])
+        stages[:, SETUP_COLUMN] = self.stages[::-1, SETUP_COLUMN]
+        return replace(self, stages=stages, durations=self.durations[::-1].copy(), setups=setups)
+
     def in_user_units(self, energy: float) -> Number:
         return to_number(Fraction(energy) * self.unit)
 

@@ -265,6 +265,7 @@ struct __align__(16) float4 {
 
 #define fabsf __builtin_fabsf
 #define fmaxf __builtin_fmaxf
+#define sqrtf __builtin_sqrtf
 #define __fmaf_rn __builtin_fmaf
 int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
 int __popc(unsigned bits) { return __builtin_popcount(bits); }

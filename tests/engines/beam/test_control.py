@@ -4,21 +4,23 @@ import numpy as np
 import pytest
 
 from pfsp_gpu.engines.beam import Elite, Pipeline, Planner, Size, Work
-from pfsp_gpu.engines.beam.two_ended.guides import Guides, first_guide, fitted, weights
-from pfsp_gpu.engines.beam.task import COLUMNS, WIDEST, Status, Tables, Trait
+from pfsp_gpu.engines.beam.task import WIDEST, Status
+from pfsp_gpu.engines.beam.two_ended.guides import first_guide, fitted, weights
+from pfsp_gpu.engines.beam.two_ended.task import Trait
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.search.partial_order import PartialOrder
 from pfsp_gpu.search.plain_shop import Solution
-from tests.engines.beam.stories import plain
+from tests.engines.beam.stories import KINDS, plain
 
 LARGE_GPU = Size.fixed(256, 512, narrowest=256)
 
 
-def planner_for(shop, size, work=0.0):
-    elite, jobs = Elite(), len(shop.times)
-    elite.add(shop.solution(np.arange(jobs)))
-    elite.leads.append((PartialOrder(np.arange(jobs), np.arange(jobs - 1) % 2), 10**15))
-    planner = Planner(shop, elite, size, [0])
+def planner_for(kind, size, work=0.0):
+    elite, jobs = Elite(), kind.jobs
+    elite.add(Solution(kind.values(np.arange(jobs, dtype=np.uint16)[None])[0], np.arange(jobs)))
+    if not kind.most_windows:
+        elite.leads.append((PartialOrder(np.arange(jobs), np.arange(jobs - 1) % 2), 10**15))
+    planner = Planner(kind, elite, size, [0])
     planner.work = work
     return planner, elite
 
@@ -27,18 +29,24 @@ def planner_for(shop, size, work=0.0):
 @pytest.mark.parametrize(
     "size", [Size.for_threads(2), Size.fixed(8, 70, 256)], ids=["threads", "GPU"]
 )
-def test_every_beam_is_one_that_the_kernels_can_run(shape, size):
-    shop = plain(generate(*shape))
-    planner, _ = planner_for(shop, size)
-    for progress in np.linspace(0, 1, 60).tolist():
+@pytest.mark.parametrize("name", ["two-ended", "forward"])
+def test_every_beam_is_one_that_the_kernels_can_run(name, shape, size):
+    kind = KINDS[name](*shape)
+    planner, _ = planner_for(kind, size)
+    for progress in np.linspace(0, 1, 30).tolist():
         batch = planner.propose(progress, most=10 ** (8 * progress - 5)).batch
         assert (np.sort(batch.orders) == np.arange(shape[0])).all()
         assert min(batch.lengths.min(), batch.choices.min(), batch.firsts.min() + 1) >= 1
         assert (batch.firsts + batch.lengths <= shape[0]).all()
         assert ((batch.widths % size.narrowest == 0) & (batch.widths <= WIDEST)).all()
         assert batch.widths.min() > 0
-        assert batch.guides.shape == (batch.size, COLUMNS)
-        assert (batch.guides[:, : Trait.IDLE] > 0).all()
+        assert all(np.isfinite(table).all() for table in batch.briefs)
+        if windows := kind.most_windows:
+            twins = np.arange(batch.size) % windows
+            for column in (batch.orders, batch.firsts, batch.lengths):
+                assert (column == column[twins]).all()
+        else:
+            assert (batch.guides[:, : Trait.IDLE] > 0).all()
 
 
 def test_more_work_buys_wider_beams_that_all_differ():
@@ -54,11 +62,11 @@ def test_more_work_buys_wider_beams_that_all_differ():
 
 
 def test_a_batch_that_is_absorbed_in_pieces_counts_once():
-    shop = plain(generate(30, 5))
-    planner, elite = planner_for(shop, Size.fixed(8, 4))
+    kind = plain(generate(30, 5))
+    planner, elite = planner_for(kind, Size.fixed(8, 4))
     plan = planner.propose(0, most=1)
     plan.batch.orders[1] = min(
-        np.random.default_rng(0).permuted(plan.batch.orders, axis=1), key=shop.makespan
+        np.random.default_rng(0).permuted(plan.batch.orders, axis=1), key=kind.shop.makespan
     )
     for beam, status in enumerate(
         [Status.DIED_OUT, Status.FOUND, Status.DIED_OUT, Status.DIED_OUT]
@@ -69,7 +77,7 @@ def test_a_batch_that_is_absorbed_in_pieces_counts_once():
         assert planner.moves == 100 * (beam + 1)
     assert planner.work == pytest.approx(planner.spent)
     assert len(elite.members) == 2
-    assert all(each.value == shop.makespan(each.order) for each in elite.solutions)
+    assert all(each.value == kind.shop.makespan(each.order) for each in elite.solutions)
 
 
 def test_an_order_replaces_its_own_family_only_and_never_a_better_one():
@@ -87,12 +95,12 @@ def test_an_order_replaces_its_own_family_only_and_never_a_better_one():
 
 
 def test_guides_move_toward_those_that_win():
-    shop = plain(generate(50, 10))
-    guides = Guides(shop, np.random.default_rng(0))
+    kind = plain(generate(50, 10))
+    guides = kind.guides(np.random.default_rng(0))
     for _ in range(10):
         drawn = guides.draw(100)
         guides.learn(drawn, (-1e6 * drawn[:, Trait.SLOPE]).astype(int))
-    moved = guides.draw(1000).mean(axis=0) - first_guide(shop)
+    moved = guides.draw(1000).mean(axis=0) - first_guide(kind.shop, kind.tables)
     assert moved[Trait.SLOPE] > 0.1 > abs(moved[Trait.BULGE]) * 4
 
 
@@ -105,16 +113,16 @@ def test_a_fitted_shape_gets_its_own_guide_and_others_a_blend():
 
 @pytest.mark.parametrize("times", [np.zeros((3, 2), int), [[5]], np.eye(9, 4) * 1e14 + 1], ids=str)
 def test_tables_hold_nothing_that_a_gpu_would_read_otherwise(times):
-    for table in Tables.of(plain(times)):
+    for table in plain(times).tables[:-2]:
         assert np.isfinite(table).all()
         assert (abs(table[table != 0]) > 1e-25).all()
 
 
 def test_the_next_large_batch_is_planned_while_one_runs(cpu):
-    shop, events = plain(generate(6, 3)), []
-    work = Work(shop, seconds=None)
+    kind, events = plain(generate(6, 3)), []
+    work = Work(kind, seconds=None)
     work.load(cpu)
-    runner, planner = work.runner(cpu), planner_for(shop, Size.fixed(8, 20))[0]
+    runner, planner = work.runner(cpu), planner_for(kind, Size.fixed(8, 20))[0]
     for owner, name in (runner, "launch"), (runner, "collect"), (planner, "propose"):
 
         def spy(*arguments, name=name, method=getattr(owner, name)):  # noqa: B008

@@ -18,10 +18,9 @@ from tests.engines.beam.stories import finished, plain, story
 ON_X86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="needs an x86-64 CPU")
 STORY = """
 from pfsp_gpu.devices import Cpu
-from pfsp_gpu.model.generate import generate
-from tests.engines.beam.stories import plain, story
-beams = [{"width": 100}, {"width": 7, "first": 5, "length": 40, "choices": 20}] * 10
-told = story(Cpu(1), plain(generate(50, 20)), *beams)
+from tests.engines.beam.stories import KINDS, story
+beams = [{"width": 100}, {"width": 7, "first": 5, "length": 40, "choices": 20, "below": 1e6}] * 5
+told = [list(story(Cpu(1), KINDS[name](50, 20), *beams)) for name in ("two-ended", "forward")]
 """
 
 
@@ -51,13 +50,14 @@ def test_with_avx_512_an_instruction_prices_sixteen_nodes(tmp_path):
     """Compiled for such a CPU, and not run."""
     code = printed_by(
         "import numba, numpy as np\n"
-        "from pfsp_gpu.engines.beam import cpu, cpu_roots, task\n"
+        "from pfsp_gpu.engines.beam import cpu\n"
+        "from pfsp_gpu.engines.beam.two_ended import cpu_kernel, cpu_roots\n"
         "from tests.engines.beam.stories import batch_of, plain\n"
-        "cpu_roots._fill = cpu_roots._fill.py_func\n"
-        "batch = batch_of(shop := plain([[1]]), {'width': 1})\n"
-        "given = task.Tables.of(shop), batch, *cpu.memory_for(1, 1, 1), np.zeros(3, int), 1\n"
-        "cpu.search.compile(types := tuple(map(numba.typeof, given)))\n"
-        "print(cpu.search.inspect_asm(types))",
+        "cpu_roots._fill = lambda *_: None\n"
+        "batch = batch_of(kind := plain([[1]]), {'width': 1})\n"
+        "given = kind.tables, batch, *cpu.memory_for(kind, 1, 1), np.zeros(3, int), 1\n"
+        "cpu_kernel.search.compile(types := tuple(map(numba.typeof, given)))\n"
+        "print(cpu_kernel.search.inspect_asm(types))",
         NUMBA_CPU_NAME="skylake-avx512",
         NUMBA_CPU_FEATURES="+avx,+avx2,+fma,+avx512f,+avx512bw,+avx512dq,+avx512vl",
         NUMBA_CACHE_DIR=str(tmp_path),
@@ -76,8 +76,8 @@ def test_a_narrow_beam_beats_neh_and_a_wider_one_does_better(cpu):
     shops = [generate(60, 15, seed=seed) for seed in range(10)]
     narrow, wide = np.sum(
         [
-            list(map(shop.makespan, finished(cpu, shop, {"width": 8}, {"width": 256}).orders))
-            for shop in map(plain, shops)
+            kind.values(finished(cpu, kind, {"width": 8}, {"width": 256}).orders)
+            for kind in map(plain, shops)
         ],
         axis=0,
     )

@@ -6,11 +6,11 @@ A `Planner` plans batches of beams, each with a guide of its own, and keeps thei
 keeps a whole device busy.
 """
 
+from pfsp_gpu.engines.beam.checkup import moves_per_second, self_test
 from pfsp_gpu.engines.beam.control import Planner, Size
 from pfsp_gpu.engines.beam.elite import Elite
 from pfsp_gpu.engines.beam.forward import Forward
 from pfsp_gpu.engines.beam.pipeline import Pipeline
-from pfsp_gpu.engines.beam.checkup import moves_per_second, self_test
 from pfsp_gpu.engines.beam.task import BeamKind
 from pfsp_gpu.engines.beam.two_ended import TwoEnded
 from pfsp_gpu.engines.beam.work import BeamTurn, Work

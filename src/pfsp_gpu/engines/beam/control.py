@@ -199,7 +199,9 @@ class Planner:
         batch = Batch.of(
             guides, orders, firsts=firsts, lengths=lengths, widths=widths, choices=choices
         )
-        return self._kind.briefed(batch, below, self._random), float((widths * lengths * node).sum())
+        return self._kind.briefed(batch, below, self._random), float(
+            (widths * lengths * node).sum()
+        )
 
     def _count(self, cost: float, most: float) -> int:
         """How many beams of this cost make a batch."""

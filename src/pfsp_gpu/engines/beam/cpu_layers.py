@@ -43,7 +43,7 @@ class Workspace(NamedTuple):
     nodes: Array  # float32 [layer][block][row][lane]
     sets: Array  # int32 [layer][block][word][lane]: a bit for each job that is not placed
     hashes: Array  # int32 [layer][node]
-    lasts: Array  # int32 [layer][side][node]: where the setups after its newest job there begin
+    lasts: Array  # int32 [layer][side][node]: its newest job there, in the shop; or -1
     trail: Array  # int32 [depth][node]: the child that each node of the next depth is
     terms: Array  # float32 [machine][term][lane]
     fetched: Array  # float32 [MOST_AT_ONCE][machine][lane]: rows of a table, one for each lane
@@ -53,12 +53,16 @@ class Workspace(NamedTuple):
 @inline
 def open_window(batch: Batch, beam: int, room: Workspace) -> None:
     """Number the window's jobs, and give the root all of them to place."""
-    for k in range(batch.lengths[beam]):
-        room.jobs[k] = batch.orders[beam, batch.firsts[beam] + k]
+    order, first, length = batch.orders[beam], np.int64(batch.firsts[beam]), batch.lengths[beam]
+    for k in range(length):
+        room.jobs[k] = order[first + k]
         room.salts[0, k], room.salts[1, k] = draw(0, k), draw(1, k)
     for word in range(room.sets.shape[2]):
         store(room.sets, word * LANES, native(room.sets) - 1)
     room.hashes[0, 0] = 0
+    for side, position in enumerate((first - 1, first + length)):
+        job = np.int32(order[position]) if 0 <= position < len(order) else np.int32(-1)
+        store(room.lasts[0, side], 0, native(room.lasts) + job)
 
 
 @inline

@@ -68,10 +68,8 @@ class BlockBeams:
 
     def __init__(self, gpu: Gpu, kind: BeamKind, most_blocks: int | None = None) -> None:
         self._gpu, self._kind, self._kernel = gpu, kind, _kernel(gpu, kind)
-        self._shop = self._upload(kind.tables._asdict()) | {
-            "jobs": kind.jobs,
-            "machines": kind.machines,
-        }
+        shape = {"jobs": kind.jobs, "machines": kind.machines}
+        self._shop = self._upload(kind.tables._asdict() | shape)
         self._scratch: DeviceArray = None
         self._scratch_bytes = 0
         self._resident = most_blocks or resident(gpu, kind)

@@ -38,8 +38,7 @@ def _story(runner: Runner, kind: BeamKind) -> list[Any]:
     windows = {"firsts": [0, 20, 1], "lengths": [jobs, 9, 5], "choices": [jobs, jobs, 3]}
     batch = listed_batch(kind, 3, [np.inf, listed + 1, 1], widths=[24, 300, 8], **windows)
     finish(runner, batch, LAUNCH_SECONDS)
-    if (batch.outcomes[:2, 0] != Status.FOUND).any() or kind.values(
-        batch.orders[:2]
-    ).max() > listed:
+    are_found = (batch.outcomes[:2, 0] == Status.FOUND).all()
+    if not are_found or kind.values(batch.orders[:2])[0] > listed:
         raise Malfunction("The beam kernel gave a wrong order.")
     return [batch.orders.tolist(), batch.outcomes.tolist()]

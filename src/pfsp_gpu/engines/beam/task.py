@@ -28,7 +28,6 @@ WORD = 32  # jobs to a word of a set
 POOL = 2  # duplicates are looked for among so many children for each that is kept
 CROWDED = 2  # a pool of children is cut back once it has this many times those that it needs
 SLOTS = 4  # for each child of the pool, in the table that finds them
-COPY_BITS = 2  # up to 2² nodes may have the same jobs: their machines are free at other times
 QUAD = 4  # times are loaded so many at once
 SPECIMEN_JOBS = 34  # more than a word of a set
 FAR = 1e30
@@ -131,7 +130,9 @@ class BeamKind(Protocol):
 
     def guides(self, random: np.random.Generator) -> Guides: ...
 
-    def briefed(self, batch: Batch, below: NDArray[np.number], random: np.random.Generator) -> Batch:
+    def briefed(
+        self, batch: Batch, below: NDArray[np.number], random: np.random.Generator
+    ) -> Batch:
         """With its `briefs`. A beam may give up if it cannot end `below` its value there."""
 
     def values(self, orders: NDArray[np.uint16]) -> NDArray[Any]: ...

@@ -9,12 +9,13 @@ from pfsp_gpu.devices.cpu.lanes import aligned_zeros, load, native, splat, store
 from pfsp_gpu.devices.cpu.smooth import exp, log, sigmoid, soft_step
 from pfsp_gpu.engines.beam.cpu_layers import LANES, MOST_AT_ONCE, Array
 from pfsp_gpu.engines.beam.forward.cpu_line import append, prepend, setups_after
-from pfsp_gpu.engines.beam.forward.cpu_prices import GROUP, Assignment, added_up, assign
+from pfsp_gpu.engines.beam.forward.cpu_prices import Assignment, added_up, assign
 from pfsp_gpu.engines.beam.forward.profiles import Profiles
 from pfsp_gpu.engines.beam.forward.task import (
     DELAY_PRICE,
     DUE,
     FOLLOWERS,
+    GROUP,
     HEADS,
     LATE_PRICE,
     LEAVING,

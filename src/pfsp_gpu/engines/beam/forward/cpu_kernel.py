@@ -50,15 +50,13 @@ PRICES, GAINS = range(2)  # the rows of `rewards`: for leaving a job to later, a
 
 
 @inline
-def _begin(tables: Tables, batch: Batch, beam: int, room: Workspace) -> None:
+def _begin(batch: Batch, beam: int, room: Workspace) -> None:
     open_window(batch, beam, room)
     root, zero = batch.briefs.roots[beam % len(batch.briefs.roots)], native(room.nodes)
-    machines, first = root.shape[1], batch.firsts[beam]
+    machines = root.shape[1]
     for row in range(2 * machines + 1):
         value = root[row // machines, row % machines] if row < 2 * machines else np.float32(0)
         store(room.nodes, row * LANES, zero + value)
-    before = np.int64(batch.orders[beam, first - 1]) if first else -1
-    store(room.lasts, 0, setups_after(tables, native(room.lasts) + before))
 
 
 @inline
@@ -122,7 +120,8 @@ def _expand(
         listed, base = list_jobs(room, sets, horizon), linearise(tables, nodes, level, room.terms)
         cost = load(nodes, (len(nodes) - 1) * LANES, base)
         base += cost + _prices_left(room, sets, listed, level.bond)
-        parents, lasts = lane_numbers(base) + first, load(room.lasts[layer], first, base)
+        parents = lane_numbers(base) + first
+        lasts = setups_after(tables, load(room.lasts[layer], first, base))
         for at in range(0, listed, AT_ONCE):
             priced = price(tables, room, nodes, lasts, at)
             for k in range(AT_ONCE):
@@ -140,9 +139,10 @@ def _expand(
 def _grow(tables: Tables, room: Workspace, depth: int, first: int, length: int) -> None:
     """Build a block of children."""
     layer, (parents, placed) = depth & 1, inherit(room, depth, first, length, room.salts[0])
-    jobs, lasts = gather(room.jobs, 0, placed), gather(room.lasts[layer], 0, parents)
+    jobs = gather(room.jobs, 0, placed)
+    lasts = setups_after(tables, gather(room.lasts[layer], 0, parents))
     extend(tables, room.fetched, room.nodes[1 - layer, first // LANES], jobs, lasts)
-    store(room.lasts[1 - layer], first, setups_after(tables, jobs))
+    store(room.lasts[1 - layer], first, jobs)
 
 
 @inline
@@ -151,7 +151,7 @@ def _judge(tables: Tables, batch: Batch, beam: int, room: Workspace, first: int)
     layer, window = batch.lengths[beam] & 1, beam % len(batch.briefs.roots)
     nodes, after = room.nodes[layer, first // LANES], batch.firsts[beam] + batch.lengths[beam]
     longest = zero = native(nodes)
-    lasts = load(room.lasts[layer], first, zero)
+    lasts = setups_after(tables, load(room.lasts[layer], first, zero))
     for job in batch.orders[beam, after : after + FOLLOWERS]:
         jobs = (lasts & 0) + job
         extend(tables, room.fetched, nodes, jobs, lasts)
@@ -185,7 +185,7 @@ def search(
     beam, stop, depth, size = place[0], place[1], place[2], place[3]
     while effort > 0 and beam < stop:
         if depth == 0:
-            _begin(tables, batch, beam, room)
+            _begin(batch, beam, room)
             size = 1
         length, width, layer = batch.lengths[beam], np.int64(batch.widths[beam]), depth & 1
         horizon, spent = count_depth(batch, beam, depth, size)
@@ -197,8 +197,9 @@ def search(
         for first in range(0, size, LANES):
             _grow(tables, room, depth - 1, first, length)
 
-        if depth == length:
+        if size and depth == length:
             _walk_back(tables, batch, beam, room, size)
-            batch.outcomes[beam, 0] = Status.FOUND.value
+        if not size or depth == length:
+            batch.outcomes[beam, 0] = Status.FOUND.value if size else Status.DIED_OUT.value
             beam, depth = beam + 1, 0
     place[0], place[2], place[3] = beam, depth, size

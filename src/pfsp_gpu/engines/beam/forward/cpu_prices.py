@@ -16,8 +16,8 @@ from pfsp_gpu.devices.cpu.jit import inline
 from pfsp_gpu.devices.cpu.lanes import load, splat, store
 from pfsp_gpu.devices.cpu.smooth import log, soft_step
 from pfsp_gpu.engines.beam.cpu_layers import Array, Vector
+from pfsp_gpu.engines.beam.forward.task import GROUP
 
-GROUP = 8  # lanes, on any CPU: the sequence of a sum must not depend on it
 SWEEPS = 5
 MOST_TRIES = 12  # to find a toll
 

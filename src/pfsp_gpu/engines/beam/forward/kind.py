@@ -6,16 +6,23 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.devices.cuda.source import Build
+from pfsp_gpu.engines.beam import cuda
+from pfsp_gpu.engines.beam.forward import task
 from pfsp_gpu.engines.beam.forward.guides import SPREAD, first_guide
 from pfsp_gpu.engines.beam.forward.profiles import Profiles
-from pfsp_gpu.engines.beam.forward.task import LEAVING, MOST_STAGES, Briefs, Tables, Trait
+from pfsp_gpu.engines.beam.forward.task import GROUP, LEAVING, MOST_STAGES, Briefs, Tables, Trait
 from pfsp_gpu.engines.beam.guides import Guides
-from pfsp_gpu.engines.beam.task import Batch, Costs, Habits
-from pfsp_gpu.search.flat_shop import FlatShop
+from pfsp_gpu.engines.beam.task import SPECIMEN_JOBS, Batch, Costs, Habits
+from pfsp_gpu.model.generate import generate
+from pfsp_gpu.model.objective import Objective
+from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.search.flat_shop import BLOCKING, MAX_WAIT, FlatShop, flatten
 
 MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
 BONDS = 0, 0.02, 0.04, 0.08, 0.16, 0.32  # in typical times
+_CONSTANTS = "COLUMNS FOLLOWERS GROUP MOST_STAGES TAILS URGENCY SOFTNESS SOFT_SHARE LOAD LEAVING"
 
 
 class Forward:
@@ -25,9 +32,12 @@ class Forward:
         self.shop, self.tables = shop, Tables.of(shop)
         jobs, machines = self.jobs, self.machines = shop.job_count, len(shop.stages)
         self.rows = 2 * machines + 1
+        self._has_setups = self.tables.setup_width > 0
+        is_simple = self.tables.is_direct and not self._has_setups
+        self.held_machines = cuda.held_machines(machines) if is_simple else 0
         forecast = jobs * (MOST_STAGES + machines)
         self.most_windows: int | None = max(min(MOST_FORECAST // forecast, MOST_WINDOWS), 1)
-        slowness = 5 if not self.tables.is_direct else 2 if self.tables.setup_width else 1
+        slowness = 5 if not self.tables.is_direct else 2 if self._has_setups else 1
         self.costs = Costs(1e-9 * (1 + slowness * machines / 14), 1e-4 + 3e-8 * forecast)
 
     @cached_property
@@ -37,10 +47,11 @@ class Forward:
     def guides(self, random: np.random.Generator) -> Guides:
         return Guides(first_guide(self.shop), SPREAD, random)
 
-    def briefed(self, batch: Batch, below: NDArray[np.number], random: np.random.Generator) -> Batch:
+    def briefed(
+        self, batch: Batch, below: NDArray[np.number], random: np.random.Generator
+    ) -> Batch:
         """None gives up. Those that have an order to beat get a bond."""
         from pfsp_gpu.engines.beam.forward.cpu_forecast import Scratch, forecast
-        from pfsp_gpu.engines.beam.forward.cpu_prices import GROUP
 
         windows, length = min(batch.size, self.most_windows or 1), int(batch.lengths.max())
         shared = batch.guides[:, Trait.SOFTNESS :]
@@ -70,3 +81,32 @@ class Forward:
         from pfsp_gpu.engines.beam.forward.cpu_kernel import search
 
         return search
+
+    def build(self) -> Build:
+        return cuda.build(
+            "forward.cu",
+            self.held_machines,
+            HAS_SETUPS=self._has_setups or not self.tables.is_direct,
+            IS_DIRECT=self.tables.is_direct,
+            BLOCKING=BLOCKING,
+            MAX_WAIT=MAX_WAIT,
+            **{name: getattr(task, name) for name in _CONSTANTS.split()},
+            **{trait.name: trait.value for trait in Trait if trait < Trait.SOFTNESS},
+        )
+
+    def specimen(self) -> "Forward":
+        """It has all that its build can serve."""
+        jobs, machines = SPECIMEN_JOBS, cuda.specimen_machines(self.held_machines)
+        random, is_direct = np.random.default_rng(0), self.tables.is_direct
+        has_setups = self._has_setups or not is_direct
+        shop = Shop(
+            generate(jobs, machines).times,
+            release=random.integers(0, 300, jobs),
+            due=random.integers(0, 50 * (jobs + machines), jobs),
+            weight=random.integers(1, 4, jobs),
+            setups=random.integers(0, 50, (machines, jobs, jobs)) if has_setups else None,
+            setups_before_arrival=is_direct,
+            blocking=[k % 3 == 0 for k in range(machines)],
+            max_wait=None if is_direct else 40,
+        )
+        return Forward(flatten(shop, Objective("tardiness")))

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.engines.beam.forward.task import RELEASE, Profile, Tables, units
+from pfsp_gpu.engines.beam.forward.task import GROUP, RELEASE, Profile, Tables, units
 from pfsp_gpu.engines.beam.task import Floats
 from pfsp_gpu.search.flat_shop import FlatShop
 
@@ -65,7 +65,6 @@ def _of_jobs(deviations: Doubles, place: Doubles, busy: Doubles) -> Doubles:
 def _affinities(shop: FlatShop, tables: Tables, tick: float) -> tuple[Floats, float]:
     """With room between the machines, only setups are known before the front is."""
     from pfsp_gpu.engines.beam.forward.cpu_orders import losses
-    from pfsp_gpu.engines.beam.forward.cpu_prices import GROUP
 
     jobs, machines = shop.job_count, len(shop.stages)
     is_small = 1 < jobs <= MOST_PAIRED_JOBS and jobs * jobs * machines <= MOST_PAIR_OPERATIONS

@@ -30,6 +30,7 @@ RELEASE, DUE, DELAY_PRICE, LATE_PRICE = range(4)  # the columns of `Tables.job_t
 HEADS, LOADS, TAILS = range(3)  # the rows of a root
 URGENCY, SOFTNESS, SOFT_SHARE, LOAD, LEAVING = range(5)  # the columns of `Briefs.levels`
 FOLLOWERS = 32  # a leaf is judged by so many jobs after its window, and then by the tails
+GROUP = 8  # prices are made in so many lanes on any CPU, so that sums are the same
 MOST_STAGES = 64  # a window is cut into so many stages of equal length, to price its jobs
 
 

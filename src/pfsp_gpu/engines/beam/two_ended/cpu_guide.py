@@ -12,6 +12,9 @@ the other is the *back*, and machines are taken as the front meets them.
 
 A block of nodes is [row][lane]. With m machines, m rows hold the prefix's heads, m the suffix's
 tails and m the load left. The last two hold the weighted idle time and the rewards so far.
+
+Setups count as idle time. Those of the jobs that are to be added are given as [job][machine][lane],
+or else as None, and then no code for them is compiled.
 """
 
 from typing import Any, NamedTuple
@@ -50,6 +53,7 @@ class Level(NamedTuple):
     # A path's step to a machine costs fixed·crossing[machine] + remaining·(the two loads).
     fixed: np.float32
     remaining: np.float32
+    left: np.float32  # jobs
     crossing: Array
     idle: Array  # [machine]: the weight of idle time
 
@@ -74,7 +78,7 @@ def _share(whole: Vector, weight: Vector) -> Vector:
 
 
 @inline
-def linearise(nodes: Array, level: Level, terms: Array) -> Vector:
+def linearise(nodes: Array, level: Level, pending: Array | None, terms: Array) -> Vector:
     """Make a child's key base + Σ (rate·start + relief·time) over the machines, and return base.
 
     Leaves (front, room, rate, relief) in `terms` for each machine. A child is past the limit if it
@@ -88,6 +92,9 @@ def linearise(nodes: Array, level: Level, terms: Array) -> Vector:
         cell, at = (machines - 1 - k if side else k) * LANES, TERMS * LANES * k
         front = load(nodes, side * size + cell, zero)
         back, left = load(nodes, (1 - side) * size + cell, zero), load(nodes, 2 * size + cell, zero)
+        room = multiply_add(back + left, -1, level.limit)
+        if pending is not None:
+            left += level.left * pending[side, k]
         entering = multiply_add(left, level.half_load, front)
         step = multiply_add(earlier + left, level.remaining, level.fixed * level.crossing[k])
         crossed, enters = _soft_max(entering, crossed + step, level.softness)
@@ -95,7 +102,7 @@ def linearise(nodes: Array, level: Level, terms: Array) -> Vector:
         base, leaves = _soft_max(leaving, base, level.softness)
         earlier = left
         store(terms, at, front)
-        store(terms, at + LANES, multiply_add(back + left, -1, level.limit))
+        store(terms, at + LANES, room)
         store(terms, at + 2 * LANES, enters)
         store(terms, at + 3 * LANES, leaves)
 
@@ -116,7 +123,9 @@ def linearise(nodes: Array, level: Level, terms: Array) -> Vector:
 
 
 @inline
-def price(times: Array, jobs: Array, at: int, terms: Array) -> tuple[Vector, Vector, Vector]:
+def price(
+    times: Array, jobs: Array, at: int, terms: Array, setups: Array | None
+) -> tuple[Vector, Vector, Vector]:
     """The keys less the base, for AT_ONCE jobs from `jobs[at]`. NaN for a child past the limit."""
     zero = native(terms)
     a, b, c = jobs[at], jobs[at + 1], jobs[at + 2]
@@ -125,23 +134,35 @@ def price(times: Array, jobs: Array, at: int, terms: Array) -> tuple[Vector, Vec
         cell = TERMS * LANES * k
         front, room = load(terms, cell, zero), load(terms, cell + LANES, zero)
         rate, relief = load(terms, cell + 2 * LANES, zero), load(terms, cell + 3 * LANES, zero)
-        machine = front, room, rate, relief
-        one, two = _pass(one, times[a, k], machine), _pass(two, times[b, k], machine)
-        three = _pass(three, times[c, k], machine)
+        machine = room, rate, relief
+        one = _pass(one, times[a, k], _set_up(front, setups, 0, k), machine)
+        two = _pass(two, times[b, k], _set_up(front, setups, 1, k), machine)
+        three = _pass(three, times[c, k], _set_up(front, setups, 2, k), machine)
     return one[1] + one[2], two[1] + two[2], three[1] + three[2]
 
 
 @inline
-def _pass(child: Any, time: np.float32, machine: Any) -> tuple[Vector, Vector, Vector]:
-    (end, paid, relieved), (front, room, rate, relief) = child, machine
-    start = vmax(end, front)
+def _set_up(free: Vector, setups: Array | None, job: int, k: int) -> Vector:
+    if setups is None:
+        return free
+    return free + load(setups[job], k * LANES, free)
+
+
+@inline
+def _pass(
+    child: Any, time: np.float32, ready: Vector, machine: Any
+) -> tuple[Vector, Vector, Vector]:
+    (end, paid, relieved), (room, rate, relief) = child, machine
+    start = vmax(end, ready)
     # A NaN saves a register, and integers are compared by units that are otherwise idle.
     checked = where(float_bits(start) > float_bits(room), _ALL_ONES, start)
     return start + time, multiply_add(rate, checked, paid), multiply_add(relief, time, relieved)
 
 
 @inline
-def extend(nodes: Array, level: Level, times: Array, jobs: Vector, rewards: Vector) -> None:
+def extend(
+    nodes: Array, level: Level, times: Array, setups: Array | None, jobs: Vector, rewards: Vector
+) -> None:
     """Add a job to the front of each node."""
     machines, side, zero = len(level.idle), level.side, native(nodes)
     size, rows = machines * LANES, jobs * machines
@@ -149,7 +170,7 @@ def extend(nodes: Array, level: Level, times: Array, jobs: Vector, rewards: Vect
     for k in range(machines):
         cell = (machines - 1 - k if side else k) * LANES
         front, time = load(nodes, side * size + cell, zero), gather(times, k, rows)
-        start = vmax(end, front)
+        start = vmax(end, _set_up(front, setups, 0, k))
         end, idle = start + time, multiply_add(start - front, level.idle[k], idle)
         store(nodes, side * size + cell, end)
         store(nodes, 2 * size + cell, load(nodes, 2 * size + cell, zero) - time)
@@ -158,10 +179,10 @@ def extend(nodes: Array, level: Level, times: Array, jobs: Vector, rewards: Vect
 
 
 @inline
-def makespans(nodes: Array, machines: int) -> Vector:
-    """Of nodes that have placed every job."""
+def makespans(nodes: Array, machines: int, setups: Array | None) -> Vector:
+    """Of nodes that have placed every job, with the setups between their sides."""
     longest = zero = native(nodes)
-    for cell in range(0, machines * LANES, LANES):
-        through = load(nodes, cell, zero) + load(nodes, machines * LANES + cell, zero)
-        longest = vmax(longest, through)
+    for k in range(machines):
+        ready = _set_up(load(nodes, k * LANES, zero), setups, 0, k)
+        longest = vmax(longest, ready + load(nodes, (machines + k) * LANES, zero))
     return longest

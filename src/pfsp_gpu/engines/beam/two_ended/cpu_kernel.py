@@ -9,6 +9,7 @@ from pfsp_gpu.devices.cpu.lanes import (
     float_bits,
     gather,
     lane_numbers,
+    load,
     lowest,
     native,
     store,
@@ -17,15 +18,17 @@ from pfsp_gpu.engines.beam.cpu_layers import (
     JOB_MASK,
     LANES,
     Array,
+    Vector,
     Workspace,
     count_depth,
+    fetch,
     has_yet_to_place,
     inherit,
     list_jobs,
     open_window,
 )
 from pfsp_gpu.engines.beam.cpu_select import NEVER, Marks, Pool, admit, make_room, select
-from pfsp_gpu.engines.beam.task import COPY_BITS, JOB_BITS, Batch, Status
+from pfsp_gpu.engines.beam.task import JOB_BITS, Batch, Status
 from pfsp_gpu.engines.beam.two_ended.cpu_guide import (
     AT_ONCE,
     Level,
@@ -34,7 +37,7 @@ from pfsp_gpu.engines.beam.two_ended.cpu_guide import (
     makespans,
     price,
 )
-from pfsp_gpu.engines.beam.two_ended.task import FRONT_BITS, LAST_JOBS, Tables, Trait
+from pfsp_gpu.engines.beam.two_ended.task import COPY_BITS, FRONT_BITS, LAST_JOBS, Tables, Trait
 
 
 @inline
@@ -84,14 +87,37 @@ def _level(tables: Tables, batch: Batch, beam: int, room: Workspace, depth: int)
         limit=batch.briefs.limits[beam],
         fixed=_blend(guide, Trait.CROSSING.value, share, last) - remaining * np.float32(left),
         remaining=remaining / np.float32(2),
+        left=np.float32(left),
         crossing=tables.crossing[side],
         idle=tables.idle[left],
     )
 
 
 @inline
+def _fetch_setups(
+    table: Array | None, tables: Tables, room: Workspace, side: int, pair: Vector, slot: int
+) -> Array | None:
+    """Those of a `_pair` go to a slot of the workspace's `fetched`, which is given back."""
+    if table is None:
+        return None
+    _, jobs, machines = tables.times.shape
+    fetch(table, side * (jobs + 1) ** 2 * machines, pair * machines, machines, room.fetched[slot])
+    return room.fetched
+
+
+@inline
+def _pair(tables: Tables, newest: Vector, jobs: Vector) -> Vector:
+    return (newest + 1) * (len(tables.profiles) + 1) + (jobs + 1)
+
+
+@inline
 def _expand(
-    times: Array, level: Level, room: Workspace, pool: Pool, layer: int, shape: tuple[int, int, int]
+    tables: Tables,
+    level: Level,
+    room: Workspace,
+    pool: Pool,
+    layer: int,
+    shape: tuple[int, int, int],
 ) -> int:
     """Price the children of a layer, and say how many the pool holds."""
     size, horizon, width = shape
@@ -99,11 +125,15 @@ def _expand(
     for first in range(0, size, LANES):
         count, cutoff = make_room(pool, count, cutoff, width)  # type: ignore[assignment, arg-type]
         sets = room.sets[layer, first // LANES]
-        base = linearise(room.nodes[layer, first // LANES], level, room.terms)
+        base = linearise(room.nodes[layer, first // LANES], level, tables.pending, room.terms)
+        newest = load(room.lasts[layer, level.side], first, base)
         parents = lane_numbers(base) + first
         listed, live = list_jobs(room, sets, horizon), parents - size
         for at in range(0, listed, AT_ONCE):
-            priced = price(times, room.listed[1], at, room.terms)
+            for k in range(AT_ONCE):
+                pair = _pair(tables, newest, room.listed[1, at + k])
+                setups = _fetch_setups(tables.setups, tables, room, level.side, pair, k)
+            priced = price(tables.times[level.side], room.listed[1], at, room.terms, setups)
             for k in range(AT_ONCE):
                 if at + k == listed:
                     break
@@ -115,21 +145,34 @@ def _expand(
 
 
 @inline
-def _grow(times: Array, level: Level, room: Workspace, depth: int, first: int, length: int) -> None:
+def _grow(
+    tables: Tables, level: Level, room: Workspace, depth: int, first: int, length: int
+) -> None:
     """Build a block of children."""
-    _, jobs = inherit(room, depth, first, length, room.salts[level.side])
-    nodes, rewards = room.nodes[1 - (depth & 1), first // LANES], room.rewards[level.side]
-    extend(nodes, level, times, gather(room.jobs, 0, jobs), gather(rewards, 0, jobs))
+    layer, side = depth & 1, level.side
+    parents, placed = inherit(room, depth, first, length, room.salts[side])
+    jobs, rewards = gather(room.jobs, 0, placed), gather(room.rewards[side], 0, placed)
+    pair = _pair(tables, gather(room.lasts[layer, side], 0, parents), jobs)
+    setups = _fetch_setups(tables.setups, tables, room, side, pair, 0)
+    extend(room.nodes[1 - layer, first // LANES], level, tables.times[side], setups, jobs, rewards)
+    if tables.setups is not None:
+        store(room.lasts[1 - layer, side], first, jobs)
+        store(
+            room.lasts[1 - layer, 1 - side], first, gather(room.lasts[layer, 1 - side], 0, parents)
+        )
 
 
 @inline
-def _walk_back(batch: Batch, beam: int, room: Workspace, size: int) -> None:
+def _walk_back(tables: Tables, batch: Batch, beam: int, room: Workspace, size: int) -> None:
     """Write the order of the first leaf that has the least makespan."""
     length, best, node = batch.lengths[beam], NEVER, 0
     for first in range(0, size, LANES):
-        leaves = float_bits(
-            makespans(room.nodes[length & 1, first // LANES], batch.briefs.roots.shape[2])
+        nodes, lasts = room.nodes[length & 1, first // LANES], room.lasts[length & 1]
+        pair = _pair(
+            tables, load(lasts[0], first, native(lasts)), load(lasts[1], first, native(lasts))
         )
+        setups = _fetch_setups(tables.setups, tables, room, 0, pair, 0)
+        leaves = float_bits(makespans(nodes, tables.times.shape[2], setups))
         if lowest(leaves) < best:
             best = lowest(leaves)
             node = first + first_bit(bits(leaves == best))
@@ -157,20 +200,19 @@ def search(
             _begin(tables, batch, beam, room)
             size = 1
         length, width, layer = batch.lengths[beam], np.int64(batch.widths[beam]), depth & 1
-        level, (horizon, spent) = (
-            _level(tables, batch, beam, room, depth),
-            count_depth(batch, beam, depth, size),
-        )
-        times, effort = tables.times[level.side], effort - spent
-        count = _expand(times, level, room, pool, layer, (size, horizon, width))
-        marks = Marks(room.hashes[layer], room.salts[level.side], COPY_BITS)
+        horizon, spent = count_depth(batch, beam, depth, size)
+        level, effort = _level(tables, batch, beam, room, depth), effort - spent
+        count = _expand(tables, level, room, pool, layer, (size, horizon, width))
+        # With the other side's salt, the newest job is part of a child's mark.
+        salts = room.salts[level.side ^ (tables.setups is not None)]
+        marks = Marks(room.hashes[layer], salts, COPY_BITS)
         count = select(pool, count, width, marks, size, room.trail[depth])
         for first in range(0, count, LANES):
-            _grow(times, level, room, depth, first, length)
+            _grow(tables, level, room, depth, first, length)
 
         depth, size = depth + 1, count
         if size and depth == length:
-            _walk_back(batch, beam, room, size)
+            _walk_back(tables, batch, beam, room, size)
         if not size or depth == length:
             batch.outcomes[beam, 0] = Status.FOUND.value if size else Status.DIED_OUT.value
             beam, depth = beam + 1, 0

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.engines.beam.two_ended.task import Trait
+from pfsp_gpu.engines.beam.two_ended.task import Tables, Trait
 from pfsp_gpu.search.plain_shop import PlainShop
 
 POSITIVE = slice(Trait.CROSSING)  # these are fitted as logarithms, and varied by a factor
+USUAL_SETUP = 0.1  # that a job is to expect in the shops that were fitted on, in typical times
 UNIFORM_DEVIATION = 0.6  # of the times that it was fitted on, in mean times
 
 # The deviation of each trial from the present guide.
@@ -45,11 +46,27 @@ def weights(jobs: int, machines: int) -> NDArray[np.float64]:
     return shares
 
 
-def first_guide(shop: PlainShop) -> NDArray[np.float64]:
+@cache
+def fitted_for_setups() -> NDArray[np.float64]:
+    """What is added to those guides for a shop with setups: each row, times its `setup_weights`."""
+    return np.loadtxt(Path(__file__).with_name("setup_guides.csv"), delimiter=",", encoding="utf-8")
+
+
+def setup_weights(tables: Tables) -> NDArray[np.float64]:
+    if tables.pending is None:
+        return np.zeros(4)
+    _, jobs, machines = tables.times.shape
+    size = min(float(tables.pending.mean(dtype=float)) / USUAL_SETUP, 4)
+    shape = np.log(np.clip([jobs / 100, machines / 10], 0.4, 3))
+    return min(2 * size, 1) * np.array([1, np.log(max(size, 0.5)), *shape])
+
+
+def first_guide(shop: PlainShop, tables: Tables) -> NDArray[np.float64]:
     """Paths stray further from their estimates where times vary more than uniform ones, and on a
     line that is longer than any that was fitted.
     """
     guide: NDArray[np.float64] = weights(*shop.times.shape) @ fitted()[:, 2:]
+    guide += setup_weights(tables) @ fitted_for_setups()
     guide[POSITIVE] = np.exp(guide[POSITIVE])
     deviation = np.minimum(shop.times / shop.typical, 20).std()  # one huge time must not set it
     wilder = min(max(float(deviation) / UNIFORM_DEVIATION, 1), 3)

@@ -1,4 +1,5 @@
-"""Beams that build an order from both ends, for the makespan of a plain shop.
+"""Beams that build an order from both ends, for the makespan of a line that is plain, or has setups
+that run before their jobs arrive.
 
 A node is a prefix and a suffix, and its children add a job to one of those two *sides*. Keys are in
 typical times. Makespans come from whole numbers, on the host.
@@ -10,9 +11,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.engines.beam.task import Floats
+from pfsp_gpu.engines.beam.task import QUAD, Floats
 from pfsp_gpu.search.plain_shop import PlainShop
 
+COPY_BITS = 2  # up to 2² nodes may have the same jobs: their machines are free at other times
 FRONT_BITS = 16  # the precision of a guide's share of the jobs for the prefix
 
 
@@ -43,6 +45,7 @@ class Trait(IntEnum):
 
 
 COLUMNS = max(Trait) + 1
+PENDING_SHARE = 0.7  # of its mean setup, which is what a machine loses in a good order
 LAST_JOBS = 8  # with so many left, a trait is halfway to its value for the very last
 
 
@@ -54,9 +57,12 @@ class Tables(NamedTuple):
     crossing: Floats  # [side][machine, likewise]: the mean time there and on the one before
     idle: Floats  # [left][machine, as either side meets them]: the weight of idle time
     decay: Floats  # [left]: what remains of the weight that idle time had one depth earlier
+    # With no setups, these two are None. The first is flat, and padded to be read by whole quads.
+    setups: Floats | None = None  # [side][1 + its newest job][1 + job][machine, as it meets them]
+    pending: Floats | None = None  # [side][machine, likewise]: the setup that a job is to expect
 
     @classmethod
-    def of(cls, shop: PlainShop) -> Self:
+    def of(cls, shop: PlainShop, setups: NDArray[np.int64] | None) -> Self:
         """By arithmetic and square roots alone, which round alike on every CPU."""
         times = np.ascontiguousarray(shop.times) / shop.typical
         jobs, machines = times.shape
@@ -75,7 +81,14 @@ class Tables(NamedTuple):
             idle[:-1],
             level[:-1] / level[1:],
         )
-        return cls(*(np.array(table, np.float32) for table in tables))
+        more = () if setups is None else _by_side((setups / shop.typical).astype(np.float32))
+        return cls(*(np.array(table, np.float32) for table in tables), *more)
+
+
+def _by_side(setups: Floats) -> tuple[Floats, Floats]:
+    sides = setups, setups.transpose(1, 0, 2)[..., ::-1], np.zeros(QUAD, np.float32)
+    expected = (PENDING_SHARE * setups[1:, 1:].mean(axis=(0, 1), dtype=float)).astype(np.float32)
+    return np.concatenate(sides, axis=None), np.array([expected, expected[::-1]])
 
 
 def _profiles(deviations: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,42 +1,38 @@
-// How one thread values a node and its children. engines/beam/cpu_guide.py explains the guide and
-// its words. Both make every float by the same operations, in the same sequence.
-//
-// The host defines HELD_MACHINES: up to so many, a node's terms stay in registers. With 0 they are
-// in memory, and each is read for several children at once.
+// How one thread values a node and its children. engines/beam/two_ended/cpu_guide.py explains the
+// guide and its words. Both make every float by the same operations, in the same sequence.
 
-constexpr int QUAD = 4;  // times are loaded four at a time, so their rows are padded with zeros
-constexpr int AT_ONCE = HELD_MACHINES ? 1 : 6;
+// When a machine that is free can start a job with these setups.
+__device__ __forceinline__ float set_up(float free, const float* setups, int k) {
+  return HAS_SETUPS ? free + __ldg(setups + k) : free;
+}
 
 // A guide at one depth.
 struct Level {
   int side, machines;
-  float softness, half_load, idle_price, decay, urgency, limit, fixed, remaining;
-  const float *crossing, *idle;
+  float softness, half_load, idle_price, decay, urgency, limit, fixed, remaining, left;
+  const float *crossing, *idle, *pending;
 
   // The k-th machine that the front meets.
   __device__ int machine(int k) const { return side ? machines - 1 - k : k; }
 };
 
-// A column of a layer, which is [row][node]. With m machines, m rows hold the prefix's heads, m
-// the suffix's tails and m the load left. Then come the idle time, the rewards, a hash of the jobs
-// at each end, and a bit for each job that is not placed.
-struct Node {
-  float* column;
-  int pitch, machines;
+// With m machines, m rows hold the prefix's heads, m the suffix's tails and m the load left. Then
+// come the idle time and the rewards.
+struct Node : Column {
+  int machines;
 
-  __device__ float& row(int k) const { return column[k * pitch]; }
   __device__ float& end(int side, int machine) const { return row(side * machines + machine); }
   __device__ float& load(int machine) const { return row(2 * machines + machine); }
   __device__ float& idle() const { return row(3 * machines); }
   __device__ float& rewards() const { return row(3 * machines + 1); }
-  __device__ uint32& hash() const { return (uint32&)row(3 * machines + 2); }
-  __device__ uint32& open(int word) const { return (uint32&)row(3 * machines + 3 + word); }
 
   // Once it has placed every job.
-  __device__ float makespan() const {
+  __device__ float makespan(const float* setups) const {
     float longest = 0;
 #pragma unroll 1
-    for (int k = 0; k < machines; ++k) longest = fmaxf(longest, end(0, k) + end(1, k));
+    for (int k = 0; k < machines; ++k) {
+      longest = fmaxf(longest, set_up(end(0, k), setups, k) + end(1, k));
+    }
     return longest;
   }
 };
@@ -44,18 +40,6 @@ struct Node {
 struct __align__(16) Term {
   float front, room, rate, relief;
 };
-
-// A thread's terms, by machine.
-struct Terms {
-  Term* column;  // of an array [machine][thread]
-  int padded;    // machines, up to a multiple of QUAD
-  Term held[HELD_MACHINES ? HELD_MACHINES : 1];
-
-  __device__ int size() const { return HELD_MACHINES ? HELD_MACHINES : padded; }
-  __device__ Term& operator[](int k) { return HELD_MACHINES ? held[k] : column[k * THREADS]; }
-};
-
-constexpr int UNROLLED = HELD_MACHINES ? HELD_MACHINES : 1;  // registers have no index
 
 struct SoftMax {
   float value, weight;
@@ -68,7 +52,8 @@ __device__ __forceinline__ SoftMax soft_max(float fresh, float old, float steepn
 }
 
 // Fills `terms`, and returns the base of the children's keys.
-__device__ __forceinline__ float linearise(const Node& node, const Level& level, Terms& terms) {
+__device__ __forceinline__ float linearise(const Node& node, const Level& level,
+                                           Terms<Term>& terms) {
   const float steepness = float(-1.0 / 11) / level.softness, lift = level.softness * (11.0f / 8);
   float crossed = -FAR, base = crossed, earlier = 0;
 #pragma unroll UNROLLED
@@ -77,14 +62,16 @@ __device__ __forceinline__ float linearise(const Node& node, const Level& level,
     if (k < level.machines) {
       const int machine = level.machine(k);
       const float front = node.end(level.side, machine), back = node.end(1 - level.side, machine);
-      const float load = node.load(machine), entering = __fmaf_rn(load, level.half_load, front);
+      const float work = node.load(machine);
+      const float load = HAS_SETUPS ? work + level.left * __ldg(level.pending + k) : work;
+      const float entering = __fmaf_rn(load, level.half_load, front);
       const float fixed = level.fixed * __ldg(level.crossing + k);
       const float step = __fmaf_rn(earlier + load, level.remaining, fixed);
       const SoftMax enters = soft_max(entering, crossed + step, steepness, lift);
       const float leaving = enters.value + __fmaf_rn(load, level.half_load, back);
       const SoftMax leaves = soft_max(leaving, base, steepness, lift);
       crossed = enters.value, base = leaves.value, earlier = load;
-      term = {front, level.limit - (back + load), enters.weight, leaves.weight};
+      term = {front, level.limit - (back + work), enters.weight, leaves.weight};
     }
     terms[k] = term;
   }
@@ -111,36 +98,20 @@ __device__ __forceinline__ float linearise(const Node& node, const Level& level,
 // A child, on its way through the machines.
 struct Priced {
   uint32 row;  // where its times begin, in quads
+  const float* setups;
   float end = 0, paid = 0, relieved = 0;
   int late = 0;  // negative once it is past the limit
 
-  __device__ void pass(const Term& term, float time) {
-    const float start = fmaxf(end, term.front);
+  __device__ void pass(int k, const Term& term, float time) {
+    const float start = fmaxf(end, set_up(term.front, setups, k));
     end = start + time, late |= __float_as_int(term.room - start);
     paid = __fmaf_rn(term.rate, start, paid), relieved = __fmaf_rn(term.relief, time, relieved);
   }
 };
 
-__device__ __forceinline__ void price(Terms& terms, const float4* rows,
-                                      Priced (&children)[AT_ONCE]) {
-  const Term* next = &terms[0];
-  constexpr int STEP = HELD_MACHINES ? 1 : THREADS;
-#pragma unroll UNROLLED
-  for (int k = 0; k < terms.size(); k += QUAD, next += QUAD * STEP) {
-    const Term four[QUAD] = {next[0], next[STEP], next[2 * STEP], next[3 * STEP]};
-#pragma unroll
-    for (Priced& child : children) {
-      const float4 times =
-          HELD_MACHINES ? (rows + child.row)[k / QUAD] : rows[child.row + k / QUAD];
-      child.pass(four[0], times.x), child.pass(four[1], times.y);
-      child.pass(four[2], times.z), child.pass(four[3], times.w);
-    }
-  }
-}
-
 // All of a child but its hash and its set of jobs.
 __device__ __forceinline__ void extend(const Node& parent, const Node& child, const Level& level,
-                                       const float* times, float reward) {
+                                       const float* times, const float* setups, float reward) {
   float end = 0, idle = parent.idle() * level.decay;
   // A chunk's loads come before its stores, since the compiler cannot tell the layers apart.
 #pragma unroll 1
@@ -156,7 +127,7 @@ __device__ __forceinline__ void extend(const Node& parent, const Node& child, co
     for (int k = 0; k < QUAD; ++k) {
       if (first + k >= level.machines) break;
       const int machine = level.machine(first + k);
-      const float time = times[first + k], start = fmaxf(end, fronts[k]);
+      const float time = times[first + k], start = fmaxf(end, set_up(fronts[k], setups, first + k));
       end = start + time, idle = __fmaf_rn(start - fronts[k], __ldg(level.idle + first + k), idle);
       child.end(level.side, machine) = end, child.end(1 - level.side, machine) = backs[k];
       child.load(machine) = loads[k] - time;
