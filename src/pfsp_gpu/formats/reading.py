@@ -8,11 +8,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import compress
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from pfsp_gpu.formats.frame import frame_grid, is_frame
 from pfsp_gpu.formats.grid import Grid, NoShopError
@@ -22,6 +19,7 @@ from pfsp_gpu.formats.sources import names_built_in, read_bytes, source_paths
 from pfsp_gpu.formats.taillard import built_in
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.model.ties import yes_or_no
 
 _SHOP_FILE = re.compile(r'\s*(\{\s*["}]|\[\s*\{)')
 
@@ -51,6 +49,7 @@ def read_all(
     """
     if rows not in (None, "jobs", "machines"):
         raise InputError(f"rows: {quoted(rows)} is neither 'jobs' nor 'machines'.")
+    blocking, no_wait = yes_or_no(blocking, "blocking"), yes_or_no(no_wait, "no_wait")
     reader = _Reader(rows, sheet, machines, deteriorating, blocking, no_wait)
     if is_frame(source):
         with _within("DataFrame"):
@@ -178,21 +177,9 @@ class _Reader:
             shop.description = f"{size.replace('machine', 'stage')} ({counts} machines), {rest}"
         if shop.deteriorating:
             shop.description += "; the numbers are rates of deterioration"
-        shop.description += "".join(f"; {rule}" for rule in _ties_in_words(shop))
+        if shop.ties:
+            shop.description += f"; {shop.ties}"
         return shop
-
-
-def _ties_in_words(shop: Shop) -> Iterator[str]:
-    """Such as "blocking", or "no wait after Oven"."""
-    rules = {"blocking": np.array(shop.blocking)}
-    if waits := shop.exact.max_wait:
-        rules["no wait"] = ~waits.missing & (waits.ticks == 0)
-        rules["limited waits"] = waits.ticks > 0
-    for rule, holds in rules.items():
-        if holds.any():
-            names = list(compress(shop.stage_names, holds))
-            where = ", ".join(names) if len(names) <= 3 else f"{len(names)} stages"
-            yield rule if holds[:-1].all() else f"{rule} after {where}"
 
 
 @contextmanager

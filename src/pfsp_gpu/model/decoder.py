@@ -27,8 +27,7 @@ class StagePlan(NamedTuple):
 
 def decodings(shop: Shop, objective: Objective) -> tuple[Decoding, ...]:
     """The ways to read an order. Its value is the best of them."""
-    is_tied = any(shop.blocking) or shop.exact.max_wait is not None
-    if max(shop.machines) == 1 or (is_tied and len(list(ticks_of(shop).sections())) == 1):
+    if max(shop.machines) == 1 or (shop.ties and len(list(ticks_of(shop).sections())) == 1):
         return (Decoding(fifo=False, mirrored=False),)
     exact = shop.exact
     # Whatever ties an operation to the start of time, or a setup to an arrival, has no mirror.
@@ -36,7 +35,7 @@ def decodings(shop: Shop, objective: Objective) -> tuple[Decoding, ...]:
         objective.is_makespan
         and exact.release is None
         and not any(exact.first_setups)
-        and not is_tied
+        and not shop.ties
         and (shop.setups_before_arrival or not any(exact.setups))
     )
     directions = (False, True) if symmetric else (False,)

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pfsp_gpu.model.errors import InputError, quoted
-from pfsp_gpu.model.exact import Exact, exact_array, exact_number
+from pfsp_gpu.model.exact import Exact, exact_array
 from pfsp_gpu.model.limits import MAX_PARALLEL_MACHINES, check_size
+from pfsp_gpu.model.ties import blocking_stages, in_words, wait_limits
 
 PerStage = Sequence[Any] | NDArray[Any] | None
 
@@ -85,7 +86,7 @@ class Shop:
         self.machines = _machine_counts(machines, self.stages)
         self.setups_before_arrival = bool(setups_before_arrival)
         self.deteriorating = bool(deteriorating)
-        self.blocking = _blocking(blocking, self.stages)
+        self.blocking = blocking_stages(blocking, self.stages)
         dues = self._per_job(due, "due", optional=True)
         self.exact = ShopNumbers(
             times=table,
@@ -95,7 +96,7 @@ class Shop:
             speeds=self._per_stage(speeds, "speeds", neutral=1),
             first_setups=self._per_stage(first_setups, "first_setups", neutral=0),
             setups=self._per_stage(setups, "setups", neutral=0),
-            max_wait=_wait_limits(max_wait, self.stages),
+            max_wait=wait_limits(max_wait, self.stages),
         )
         self._check_speeds()
         if self.deteriorating and self.features:
@@ -121,6 +122,11 @@ class Shop:
             "limits on waiting": exact.max_wait is not None,
         }
         return tuple(feature for feature, present in found.items() if present)
+
+    @cached_property
+    def ties(self) -> str:
+        """Its blocking and limits on waiting, in words. Empty if jobs can always wait freely."""
+        return "; ".join(in_words(self.stage_names, self.blocking, self.exact.max_wait))
 
     @property
     def is_plain(self) -> bool:
@@ -211,33 +217,6 @@ def _names(given: Sequence[Any] | None, count: int, kind: str, prefix: str) -> t
     if uses > 1:
         raise InputError(f"{kind}_names: {uses} {kind}s are called {quoted(name)}.")
     return names
-
-
-def _for_each_stage(given: Any, stages: int, what: str) -> list[Any]:
-    if isinstance(given, str) or not hasattr(given, "__len__"):
-        return [given] * stages
-    if len(given) != stages:
-        raise InputError(f"{what}: give one value, or one for each of the {stages} stages.")
-    return list(given)
-
-
-def _blocking(given: Any, stages: int) -> tuple[bool, ...]:
-    """Nothing comes after the last stage, so that never blocks."""
-    answers = _for_each_stage(given, stages, "blocking")
-    for stage, answer in enumerate(answers, start=1):
-        if not isinstance(answer, Integral | np.bool_) or answer not in (0, 1):
-            raise InputError(f"blocking of stage {stage}: {quoted(answer)} is not true or false.")
-    return (*map(bool, answers[:-1]), False)
-
-
-def _wait_limits(given: Any, stages: int) -> Exact | None:
-    """No job waits after the last stage, so that has no limit."""
-    limits = [
-        None if limit is None else exact_number(limit, f"max_wait of stage {stage}")
-        for stage, limit in enumerate(_for_each_stage(given, stages, "max_wait"), start=1)
-    ]
-    table = exact_array([*limits[:-1], None], "max_wait", ("stage",), optional=True)
-    return None if table.missing.all() else table
 
 
 def _machine_counts(given: Sequence[int] | None, stages: int) -> tuple[int, ...]:
