@@ -44,6 +44,14 @@ def test_a_value_past_a_double_is_valid_json():
     assert "e602" in command("evaluate", "rates.json").out
 
 
+@pytest.mark.parametrize(("due", "verdict"), [(99, "equals it"), (20, "is 5 above it")])
+def test_a_best_known_value_of_zero(monkeypatch, due, verdict):
+    monkeypatch.setattr("pfsp_gpu.api.best_known", lambda *_: 0)
+    Path("due.csv").write_text(f"job,cut,sew,due\nA,20,5,{due}\nB,1,1,99\n")
+    out = command("evaluate", "due.csv", "--objective", "tardiness").out
+    assert f"Best known    0; this order {verdict}\n" in out
+
+
 def test_a_shop_of_zeros_is_optimal():
     Path("zero.csv").write_text("job,cut,sew\nA,0,0\nB,0,0\n")
     assert "0, so this order is optimal" in command("run", "zero.csv", "--method", "palmer").out

@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pfsp_gpu import read_all
+from pfsp_gpu import Shop, read_all
 from pfsp_gpu.formats import best_known
 from pfsp_gpu.formats.known import benchmark_name
 from pfsp_gpu.model.objective import MAKESPAN, Objective
+
+TARDINESS = Objective("tardiness")
 
 
 def rows(path):
@@ -88,6 +90,30 @@ def test_setups(data, tmp_path):
     names = sample(data / "setups/bounds.csv")
     shops = read_all(unpacked(data / "setups/sdst.tar.xz", tmp_path, names))
     assert_best_known({shop.name: shop for shop in shops}, data / "setups/bounds.csv", names=names)
+
+
+def test_large_setups(data, tmp_path):
+    table = data / "setups/bounds_large.csv"
+    shops = read_all(unpacked(data / "setups/sdst_large.tar.xz", tmp_path, sample(table)))
+    assert_best_known({shop.name: shop for shop in shops}, table, names=sample(table))
+
+
+def test_tardiness(data, tmp_path):
+    table = data / "tardiness/bounds.csv"
+    shops = read_all(unpacked(data / "tardiness/vallada.tar.xz", tmp_path, sample(table)))
+    assert_best_known({shop.name: shop for shop in shops}, table, TARDINESS, sample(table))
+    times, due = shops[0].times, shops[0].exact.due.array()
+    assert benchmark_name(Shop(times, due=due)) == shops[0].name
+    for change in ({"due": due + 1}, {"weight": due}, {"release": due}, {"blocking": True}):
+        assert best_known(Shop(times, **{"due": due} | change), TARDINESS) is None
+    for other in ("makespan", "flowtime", "tardy-jobs", "mix:0"):
+        assert best_known(shops[0], Objective.parse(other)) is None
+
+
+@pytest.mark.parametrize("rule", ["blocking", "no_wait"])
+def test_taillard_with_ties(data, rule):
+    shops = {shop.name: shop for shop in read_all("taillard", **{rule: True})}
+    assert_best_known(shops, data / f"taillard/{rule}.csv")
 
 
 def test_user_files(data):

@@ -60,6 +60,7 @@ class _Reported(_Summary):
 
     order: list[str]
     runs: list[_Run]
+    ties: NotRequired[str]
     fingerprint: NotRequired[str]
     settings: NotRequired[dict[str, Any]]
 

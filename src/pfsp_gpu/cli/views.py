@@ -10,16 +10,16 @@ from fractions import Fraction
 from rich.cells import cell_len
 
 from pfsp_gpu.cli.console import show, tell
-from pfsp_gpu.formats import best_known
+from pfsp_gpu.formats.known import benchmark_name
 from pfsp_gpu.model.errors import counted
 from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.exact import to_number
-from pfsp_gpu.model.objective import MAKESPAN, Objective
+from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.report.arpd import arpd_table
 from pfsp_gpu.report.table import as_text
-from pfsp_gpu.report.text import number, printable
+from pfsp_gpu.report.text import number, printable, title
 
 _LABEL_WIDTH = 14
 _ENDINGS = {
@@ -51,11 +51,15 @@ def choose_view(shops: Sequence[Shop], as_json: bool) -> View:
 
 def _is_benchmark(shop: Shop) -> bool:
     """A shop that is recognised has been read rightly, so there is no need to say how."""
-    return best_known(shop, MAKESPAN) is not None
+    return benchmark_name(shop) is not None
 
 
 def _what_was_read(shop: Shop) -> str:
     return printable(f"{shop.name}: {shop.description}")
+
+
+def _title(shop: Shop) -> str:
+    return printable(title(shop.name, shop.ties))
 
 
 class _Records(View):
@@ -90,11 +94,8 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     else:
         room = _percent(Fraction(math.ceil(10_000 * (1 - result.exact_bound / value)), 10_000))
         yield "Lower bound", f"{number(result.lower_bound)}, so the optimum is at most {room} lower"
-    if result.best_known:
-        excess = value / Fraction(result.best_known) - 1
-        side = "above it" if excess > 0 else "below our table"
-        verdict = f"is {_percent(abs(excess))} {side}" if excess else "equals it"
-        yield "Best known", f"{number(result.best_known)}; this order {verdict}"
+    if (known := result.best_known) is not None:
+        yield "Best known", f"{number(known)}; this order {_verdict(value, Fraction(known))}"
     if listed := score(result.shop, range(result.shop.jobs), objective).value:
         side = "better" if value < listed else "worse"
         change = f"{_percent(abs(1 - value / listed))} {side}" if value != listed else "as good"
@@ -112,6 +113,13 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "Search", f"{result.method}, {effort}; {_ENDINGS[result.stop_reason]}"
         chains = f", {counted(result.chains, 'chain')}" if result.chains else ""
         yield "Hardware", f"{printable(result.device)}, {counted(result.threads, 'thread')}{chains}"
+
+
+def _verdict(value: Fraction, known: Fraction) -> str:
+    if value == known:
+        return "equals it"
+    distance = _percent(abs(value / known - 1)) if known else number(to_number(value))
+    return f"is {distance} {'above it' if value > known else 'below our table'}"
 
 
 def _order_lines(names: Sequence[str]) -> list[str]:
@@ -140,7 +148,7 @@ class _Rows(View):
     _COLUMNS = "{:>8} {:>10} {:>10} {:>10} {:>7} {:>8}  {}"
 
     def __init__(self, shops: Sequence[Shop]) -> None:
-        self._width = max(len("instance"), *(cell_len(printable(shop.name)) for shop in shops))
+        self._width = max(len("instance"), *(cell_len(_title(shop)) for shop in shops))
         self._shops = shops
         self._results: list[Result] = []
 
@@ -151,7 +159,7 @@ class _Rows(View):
 
     def add(self, result: Result) -> None:
         self._row(
-            printable(result.shop.name),
+            _title(result.shop),
             f"{result.shop.jobs}×{result.shop.stages}",
             number(result.value),
             number(result.lower_bound),

@@ -15,18 +15,16 @@ _MOST_JOBS = 800  # in the table; hashing a larger shop would be time lost
 
 def best_known(shop: Shop, objective: Objective) -> int | None:
     """The best published value for this very problem, if our table has one."""
-    if objective.is_makespan:
-        value = _entry(shop).get("makespan")
-    elif objective.kind == "flowtime" and shop.exact.weight is None:
-        value = _entry(shop).get("flowtime")
-    else:
-        value = None
+    kind = "makespan" if objective.is_makespan else objective.kind
+    if kind != "makespan" and shop.exact.weight is not None:
+        return None
+    value = _entry(shop, dated=kind == "tardiness").get(kind)
     return int(value) if value else None
 
 
 def benchmark_name(shop: Shop) -> str | None:
     """What the literature calls this shop, if it is a known one."""
-    return _entry(shop).get("name")
+    return (_entry(shop, dated=False) or _entry(shop, dated=True)).get("name")
 
 
 def shipped_table(name: str) -> list[dict[str, str]]:
@@ -35,13 +33,14 @@ def shipped_table(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
 
-def _entry(shop: Shop) -> dict[str, str]:
-    """Look a shop up without its due dates and weights, which no timetable depends on."""
+def _entry(shop: Shop, *, dated: bool) -> dict[str, str]:
+    """Look a shop up without its weights, and without its due dates unless `dated`."""
     if shop.jobs > _MOST_JOBS:
         return {}
-    if shop.exact.due is not None or shop.exact.weight is not None:
+    due = shop.exact.due if dated else None
+    if shop.exact.due is not due or shop.exact.weight is not None:
         shop = copy(shop)
-        shop.exact = replace(shop.exact, due=None, weight=None)
+        shop.exact = replace(shop.exact, due=due, weight=None)
         vars(shop).pop("fingerprint", None)
     return _entries().get(shop.fingerprint[:_KEY_LENGTH], {})
 

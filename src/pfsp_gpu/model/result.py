@@ -115,6 +115,7 @@ class Result:
         return {
             "format": RECORD_FORMAT,
             "instance": self.shop.name,
+            **({"ties": self.shop.ties} if self.shop.ties else {}),
             "jobs": self.shop.jobs,
             "machines": self.shop.stages,
             "objective": self.objective,

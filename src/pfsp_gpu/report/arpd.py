@@ -22,7 +22,7 @@ def instance_table(findings: Findings) -> TextTable:
     rows = []
     for series in findings.series:
         instance = series.instance
-        labels = [instance.name, size_name(instance.size), series.method]
+        labels = [instance.title, size_name(instance.size), series.method]
         values = [
             "" if value is None else number(value) for value in (instance.reference, series.best)
         ]
@@ -50,6 +50,9 @@ def size_table(findings: Findings) -> TextTable:
         if len(classes) > 1 and (group := [s for s in findings.rated if s.method == method])
     ]
     notes = _notes(findings)
+    ties, *others = {instance.ties for instance in findings.instances}
+    if ties and not others:  # if they differ, the methods' labels say so
+        notes.append(f"Between the stages of every instance: {ties}.")
     ran = Counter(series.instance for series in findings.rated)
     if min(ran.values(), default=0) < len(findings.methods) > 1:
         notes.append("Not every method ran every instance, so their averages may not compare.")
@@ -95,7 +98,7 @@ def _summary(group: Sequence[Series]) -> list[str]:
 
 
 def _notes(findings: Findings) -> list[str]:
-    names = dict.fromkeys(series.instance.name for series in findings.series if series.below_table)
+    names = dict.fromkeys(series.instance.title for series in findings.series if series.below_table)
     notes = [findings.basis] if findings.basis else []
     if names:
         listed = ", ".join(names)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import RunSummary
-from pfsp_gpu.report.text import WIDE, as_decimal
+from pfsp_gpu.report.text import WIDE, as_decimal, title
 
 Record = Mapping[str, Any]
 
@@ -34,10 +34,15 @@ class Instance:
     """A shop under one objective."""
 
     name: str
+    ties: str
     size: tuple[int, int]
     objective: str
     best_known: Number | None
     reference: Number | None  # what deviations are measured from
+
+    @property
+    def title(self) -> str:
+        return title(self.name, self.ties)
 
 
 @dataclass(eq=False)
@@ -98,7 +103,8 @@ class Findings:
                 if record["stop_reason"] == "interrupted":
                     self.interrupted += 1
                     continue
-                key = _identity(record), record.get("fingerprint"), repr(record.get("settings"))
+                shop = record.get("fingerprint"), record.get("ties")
+                key = _identity(record), shop, repr(record.get("settings"))
                 if key not in met:
                     instance, known = self._instance(record), found[_variant(record, file)]
                     met[key] = known.setdefault(instance, Series(instance))
@@ -130,15 +136,15 @@ class Findings:
 
     def _instance(self, record: Record) -> Instance:
         """Content identifies a shop. Where a record has no fingerprint, its name must do."""
-        name, objective = record["instance"], record["objective"]
+        name, ties, objective = record["instance"], record.get("ties", ""), record["objective"]
         size = (record["jobs"], record["machines"])
         best_known = record["best_known"]
-        by_name = (name, size, objective, best_known)
+        by_name = (name, ties, size, objective, best_known)
         key = (record["fingerprint"], objective) if record.get("fingerprint") else by_name
         if key not in self._instances:
             namesake = self._instances.get(by_name)
             if namesake is None or namesake in self._fingerprinted:
-                namesake = Instance(name, size, objective, best_known, best_known)
+                namesake = Instance(name, ties, size, objective, best_known, best_known)
             self._instances[key] = namesake
             self._instances.setdefault(by_name, namesake)
             if key != by_name:
@@ -162,7 +168,8 @@ def _ratio(value: Number, reference: Number) -> float:
 
 
 def _variant(record: Record, file: str) -> _Variant:
-    settings = {**record.get("settings", {}), "objective": record["objective"]}
+    problem = {"objective": record["objective"], "ties": record.get("ties")}
+    settings = record.get("settings", {}) | problem
     settings.pop("method", None)
     if isinstance(settings.get("params"), dict):
         settings |= settings.pop("params")
@@ -203,4 +210,4 @@ def _labels(found: Mapping[_Variant, Mapping[Instance, Series]]) -> dict[_Varian
 def _sort_key(instance: Instance) -> tuple[Any, ...]:
     """Puts VFR10_5_2 before VFR10_5_10."""
     name = re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), instance.name)
-    return instance.objective, instance.size, name
+    return instance.objective, instance.size, name, instance.ties

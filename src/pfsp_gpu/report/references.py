@@ -12,7 +12,7 @@ from pfsp_gpu.formats.text import text_grid
 from pfsp_gpu.formats.workbook import is_workbook, sheet_grids
 from pfsp_gpu.model.errors import InputError, counted, quoted
 from pfsp_gpu.model.exact import Number, to_number
-from pfsp_gpu.report.findings import Findings
+from pfsp_gpu.report.findings import Findings, Instance
 
 _VALUE_LABELS = ("best known", "upper bound", "ub", "bound", "best", "value")  # the first one wins
 
@@ -33,10 +33,14 @@ def choose_references(findings: Findings, bounds: Path | None) -> None:
 def _apply_bounds(findings: Findings, path: Path) -> None:
     if len({instance.objective for instance in findings.instances}) > 1:
         raise InputError("bounds are for one objective, and these runs have several.")
+    first_met: dict[str, Instance] = {}
+    for instance in findings.instances:
+        if (other := first_met.setdefault(_key(instance.name), instance)).ties != instance.ties:
+            both = f"{quoted(other.title)} and {quoted(instance.title)}"
+            raise InputError(f"a bound is for one problem, and these runs have both {both}.")
     data = read_bytes(path)
     grids = sheet_grids(data, None) if is_workbook(data) else [text_grid(decode(data)[0])]
-    names = {_key(instance.name) for instance in findings.instances}
-    bounds = {name: value for grid in grids for name, value in _bounds_in(grid, names).items()}
+    bounds = dict(row for grid in grids for row in _bounds_in(grid, first_met).items())
     if not bounds:
         example = quoted(findings.instances[0].name)
         raise InputError(f"no row starts with an instance's name, such as {example}, and a value.")

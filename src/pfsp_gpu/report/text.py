@@ -55,3 +55,8 @@ def _csv_cell(cell: str | Number) -> str:
     if _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
         cell = "'" + cell
     return printable(cell)
+
+
+def title(name: str, ties: str) -> str:
+    """Blocking or a limit on waiting makes another problem of an instance, under the same name."""
+    return f"{name} ({ties})" if ties else name
