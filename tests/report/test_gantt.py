@@ -13,6 +13,7 @@ from pfsp_gpu import InputError, Shop, evaluate
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.report.canvas import chart_style
 from pfsp_gpu.report.captions import Captions, shortened, text_width
+from pfsp_gpu.report.gantt_bars import BAR
 from pfsp_gpu.report.text import printable
 from tests.report.samples import AWKWARD_NAMES, abc, awkward, past_floats
 
@@ -77,6 +78,24 @@ def test_bars_setups_lateness_and_the_critical_path_are_where_the_timetable_has_
     assert np.floor(corners).tolist() == [[[0, 0], [7, 0]], [[7, 2], [9, 2]]]
     words = {label.text for label in figure.findobj(Captions)[0].labels}
     assert {"M1", "M2 #1", "M2 #2", "(late by 1)"} <= words
+
+
+def test_blocked_time_is_drawn_and_explained_only_where_there_is_some(tmp_path):
+    figure = evaluate(abc(blocking=True), list("CAB")).gantt()
+    assert boxes(drawn(figure, "blocked")) == [(0, 9, 10), (1, 11, 14), (0, 11, 14)]
+    assert "blocked" in [text.get_text() for text in figure.legends[0].texts]
+    no_wait = texts(abc(max_wait=0), tmp_path)
+    assert "blocked" not in no_wait
+    assert any("no wait" in text for text in no_wait)
+
+
+@pytest.mark.parametrize(("rule", "resumes"), [({"blocking": True}, 6), ({"max_wait": 1}, 5)])
+def test_the_critical_path_is_drawn_back_to_an_earlier_stage(rule, resumes):
+    figure = evaluate(Shop([[1, 5], [1, 1], [9, 1]], **rule)).gantt()
+    x, y = drawn(figure, "critical-path").get_data()
+    under = np.isclose(y % 1, BAR / 2)
+    assert x[under].tolist() == [0, 1, 1, 6, resumes, resumes + 9, resumes + 9, resumes + 10]
+    assert np.floor(y[under]).tolist() == [0, 0, 1, 1, 0, 0, 1, 1]
 
 
 @pytest.mark.parametrize(("jobs", "stages"), [(5, 3), (30, 8), (500, 20)])

@@ -1,36 +1,7 @@
-from itertools import pairwise
-
 import pytest
-from hypothesis import given, settings
 
 from pfsp_gpu import Shop, evaluate
-from pfsp_gpu.report.plan import critical_path, job_plans, machine_use
-from tests.report.samples import abc
-from tests.shops import small_shops
-
-
-def test_the_critical_path_of_a_plain_shop():
-    path = critical_path(evaluate(abc(), list("CAB")))
-    assert [op.job + op.stage for op in path] == ["Csaw", "Cmill", "Amill", "Bmill", "Bpack"]
-
-
-@settings(max_examples=100)
-@given(small_shops())
-def test_a_critical_path_runs_from_a_start_to_the_makespan_without_a_wait(shop):
-    result = evaluate(shop)
-    path = critical_path(result)
-    assert path[-1].end == pytest.approx(result.makespan)
-    for before, after in pairwise(path):
-        if (before.stage, before.machine) == (after.stage, after.machine):
-            assert after.setup_start == before.end
-        else:
-            assert after.job == before.job
-            assert before.end == (after.start if shop.setups_before_arrival else after.setup_start)
-    first, releases = path[0], shop.exact.release
-    release = releases.floats()[int(first.job) - 1] if releases else 0
-    assert first.setup_start == int(shop.deteriorating) or (
-        first.stage == "M1" and release in (first.setup_start, first.start)
-    )
+from pfsp_gpu.report.plan import departures, job_plans, machine_use
 
 
 def test_a_job_that_ends_exactly_when_due_is_on_time():
@@ -46,7 +17,20 @@ def test_machine_use_counts_setups_and_idle_machines():
         setups=[[[0, 1], [5, 0]], [[0, 4], [2, 0]]],
     )
     assert machine_use(evaluate(shop)) == [
-        ("M1", 1, 2, 6, 1, 3, 0.6),
-        ("M2", 1, 2, 4, 4, 2, 0.4),
-        ("M2", 2, 0, 0, 0, 10, 0),
+        ("M1", 1, 2, 6, 1, 0, 3, 0.6),
+        ("M2", 1, 2, 4, 4, 0, 2, 0.4),
+        ("M2", 2, 0, 0, 0, 0, 10, 0),
+    ]
+
+
+@pytest.mark.parametrize(("early", "leaves"), [(True, 8), (False, 6)])
+def test_a_machine_is_blocked_until_the_next_one_needs_the_job(early, leaves):
+    setups = [None, [[0, 2], [0, 0]]]
+    result = evaluate(
+        Shop([[1, 5], [1, 1]], setups=setups, setups_before_arrival=early, blocking=True)
+    )
+    assert list(departures(result).values()) == [1, 6, leaves, 9]
+    assert [use[3:7] for use in machine_use(result)] == [
+        (2, 0, leaves - 2, 9 - leaves),
+        (6, 2, 0, 1),
     ]

@@ -48,6 +48,17 @@ def test_the_workbook_holds_the_timetable_the_order_and_the_machines(tmp_path):
     assert book["Machines"][2][:6] == ["mill", 1, 3, 14, 0, 5]
 
 
+def test_only_a_shop_that_blocks_says_when_jobs_leave_and_how_long_machines_are_blocked(tmp_path):
+    result = evaluate(abc(blocking=True), list("CAB"))
+    leaves = ["leaves", 2, 10, 14, 10, 14, 16, 14, 19, 22]
+    assert [row[6] for row in csv_rows(result, tmp_path)] == list(map(str, leaves))
+    book = sheets(result, tmp_path)
+    assert [row[6] for row in book["Timetable"]] == leaves
+    assert [row[5:7] for row in book["Machines"]] == [["blocked", "idle"], [4, 8], [3, 5], [0, 13]]
+    other = sheets(evaluate(abc(max_wait=0)), tmp_path)
+    assert (other["Timetable"][0][-1], other["Machines"][0][5]) == ("end", "idle")
+
+
 def test_names_stay_text_in_the_workbook(tmp_path):
     order = sheets(evaluate(awkward()), tmp_path)["Order"]
     assert order[0] == ["position", "job", "start", "end"]

@@ -31,8 +31,10 @@ A4, A3 = 842, 1191  # the long sides
 MARGIN, HEADING, TIME_AXIS = 28, 74, 24
 JOBS_PER_STRIP, MAX_NAMES_PER_STRIP, MAX_STRIPS = 100, 135, 8
 MAX_STRIP_HEIGHT = 900
+BLOCKED_BAR = BAR / 3  # so that blocked time differs from work in shape, not just in colour
 
 _SETUP: dict[str, Any] = {"facecolor": "#F2F2F2", "edgecolor": FAINT, "hatch": "/////", "lw": 0}
+_BLOCKED = "#8A8A8A"
 _CRITICAL: dict[str, Any] = {"color": INK, "lw": 1.8, "solid_joinstyle": "miter"}
 _LATE: dict[str, Any] = {
     "color": ALERT,
@@ -119,7 +121,7 @@ def _draw_time_axis(axes: Axes, labels: Captions, bars: Bars, width: float, heig
 
 def _draw_bars(axes: Axes, bars: Bars, *, thin: bool) -> None:
     begin, end = axes.get_xlim()
-    shown = (bars.end > begin) & (bars.setup_start < end)
+    shown = (bars.leaves > begin) & (bars.setup_start < end)
     for colour in dict.fromkeys(bars.job_colours):
         ops = shown & (bars.colour == colour)
         outline = _boxes(bars.start[ops], bars.end[ops], bars.row[ops])
@@ -127,6 +129,9 @@ def _draw_bars(axes: Axes, bars: Bars, *, thin: bool) -> None:
     if (ops := shown & (bars.setup_start < bars.start)).any():
         outline = _boxes(bars.setup_start[ops], bars.start[ops], bars.row[ops])
         axes.add_artist(PathPatch(outline, gid="setups", **_SETUP))
+    if (ops := shown & (bars.end < bars.leaves)).any():
+        outline = _boxes(bars.end[ops], bars.leaves[ops], bars.row[ops], BLOCKED_BAR)
+        axes.add_artist(PathPatch(outline, gid="blocked", fc=_BLOCKED, lw=0))
     line = bars.critical_line
     axes.plot(*line.T, gid="critical-path", **_CRITICAL)
     # On its way to the next stage it passes behind the bars of other machines.
@@ -137,9 +142,11 @@ def _draw_bars(axes: Axes, bars: Bars, *, thin: bool) -> None:
         axes.plot(*marks, gid="late", clip_on=False, **_LATE)
 
 
-def _boxes(left: NDArray[Any], right: NDArray[Any], row: NDArray[Any]) -> Outline:
+def _boxes(
+    left: NDArray[Any], right: NDArray[Any], row: NDArray[Any], height: float = BAR
+) -> Outline:
     """Many bars as one shape, which is written far faster than a shape for each."""
-    top, bottom = row - BAR / 2, row + BAR / 2
+    top, bottom = row - height / 2, row + height / 2
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
     return Outline.make_compound_path_from_polys(corners.transpose(2, 0, 1))
 
@@ -150,6 +157,8 @@ def _draw_heading(figure: Figure, result: Result, bars: Bars) -> None:
     facts = [f"{name} {brief(value)}" for name, value in values.items()]
     facts[0] += " (optimal)" if result.optimal else ""
     facts.insert(0, f"{counted(shop.jobs, 'job')} on {counted(len(bars.machines), 'machine')}")
+    if shop.ties:
+        facts.insert(1, shortened(shop.ties, 60))
     if shop.exact.due is not None:
         facts.append(f"{bars.late.sum()} late" if bars.late.any() else "none late")
     if bars.logarithmic:
@@ -162,8 +171,10 @@ def _draw_heading(figure: Figure, result: Result, bars: Bars) -> None:
     symbols: list[Line2D | Patch] = [Line2D([], [], label="critical path", **_CRITICAL)]
     if (bars.setup_start < bars.start).any():
         symbols.append(Patch(label="setup", **_SETUP))
+    if (bars.end < bars.leaves).any():
+        symbols.append(Line2D([], [], label="blocked", color=_BLOCKED, lw=5, solid_capstyle="butt"))
     if bars.late.any():
         symbols.append(Line2D([], [], label="ends late", **_LATE))
     figure.legend(
-        handles=symbols, loc="center right", bbox_to_anchor=(1 - x, y), ncols=3, borderaxespad=0
+        handles=symbols, loc="center right", bbox_to_anchor=(1 - x, y), ncols=4, borderaxespad=0
     )

@@ -1,7 +1,7 @@
 """A timetable in the coordinates of its Gantt chart."""
 
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from pfsp_gpu.model.evaluate import Operation
 from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import Result
+from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.report.canvas import FILLS, log10
 from pfsp_gpu.report.captions import shortened
-from pfsp_gpu.report.plan import critical_path, job_plans, machine_queues, origin
+from pfsp_gpu.report.critical_path import critical_path
+from pfsp_gpu.report.plan import departures, entry, job_plans, machine_queues, origin
 from pfsp_gpu.report.text import brief
 
 BAR = 0.72  # a bar's share of its row's height
@@ -30,6 +32,7 @@ class Bars:
         self.setup_start = np.array([self._x(op.setup_start) for op in ops])
         self.start = np.array([self._x(op.start) for op in ops])
         self.end = np.array([self._x(op.end) for op in ops])
+        self.leaves = np.array([self._x(time) for time in departures(result).values()])
         self.middle = (self.start + self.end) / 2
 
         rows = {machine: row for row, machine in enumerate(machine_queues(result))}
@@ -48,7 +51,7 @@ class Bars:
         finals = np.flatnonzero([op.stage == shop.stage_names[-1] for op in ops])
         self.last = finals[np.argsort(self.job[finals])]  # each job's last operation
 
-        self.critical_line = self._underline(critical_path(result), rows)
+        self.critical_line = self._underline(shop, critical_path(result), rows)
 
     def time_label(self, x: float) -> str:
         return brief(Decimal(f"1e{x:.0f}") if self.logarithmic else x + self._origin)
@@ -56,12 +59,22 @@ class Bars:
     def _x(self, time: Number) -> float:
         return log10(time) if self.logarithmic else float(time) - self._origin
 
-    def _underline(self, path: list[Operation], rows: dict[tuple[str, int], int]) -> NDArray[Any]:
-        """An L for each machine on the path, down the side of its bars and under them, then NaN."""
+    def _underline(
+        self, shop: Shop, path: list[Operation], rows: dict[tuple[str, int], int]
+    ) -> NDArray[Any]:
+        """For each machine on the path a line under its bars, then NaN.
+
+        The line follows a bar's side wherever it comes from a stage above, or goes back to one.
+        """
+        runs = [(row, [*ops]) for row, ops in groupby(path, lambda op: rows[op.stage, op.machine])]
         points: list[tuple[float, float]] = []
-        x = self._x(path[0].setup_start)
-        for row, ops in groupby(path, lambda op: rows[op.stage, op.machine]):
-            end, top, bottom = self._x(max(op.end for op in ops)), row - BAR / 2, row + BAR / 2
-            points += [(x, top), (x, bottom), (end, bottom), (np.nan, np.nan)]
-            x = end
+        begin, came_back = path[0].setup_start, False
+        for (row, ops), (next_row, next_ops) in pairwise([*runs, runs[-1]]):
+            goes_back = next_row < row  # it is the job's entry here that holds an earlier stage
+            end = entry(shop, ops[-1]) if goes_back else ops[-1].end
+            left, right, top, bottom = self._x(begin), self._x(end), row - BAR / 2, row + BAR / 2
+            corners = [(left, top), (left, bottom), (right, bottom), (right, top)]
+            points += [*corners[1 if came_back else 0 : 4 if goes_back else 3], (np.nan, np.nan)]
+            is_put_off = goes_back and next_ops[0].job == ops[-1].job
+            begin, came_back = next_ops[0].end if is_put_off else end, goes_back
         return np.array(points)

@@ -1,12 +1,13 @@
-"""What a timetable means: the critical path, each job's lateness and each machine's use."""
+"""What a timetable means: each job's lateness, when it leaves a machine, and each machine's use."""
 
-from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 from pfsp_gpu.model.evaluate import Operation
 from pfsp_gpu.model.exact import Number, to_number
 from pfsp_gpu.model.result import Result
+from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.report.text import WIDE, as_decimal
 
 
@@ -19,13 +20,14 @@ class JobPlan(NamedTuple):
 
 
 class MachineUse(NamedTuple):
-    """Work, setups and idle time add up to the length of the whole schedule."""
+    """Work, setups, blocked and idle time add up to the length of the whole schedule."""
 
     stage: str
     machine: int
     jobs: int
     working: Decimal
     setups: Decimal
+    blocked: Decimal
     idle: Decimal
     utilisation: float
 
@@ -57,43 +59,38 @@ def machine_queues(result: Result) -> dict[tuple[str, int], list[Operation]]:
     return queues
 
 
+def entry(shop: Shop, op: Operation) -> Number:
+    """When the job must be at the machine."""
+    return op.start if shop.setups_before_arrival else op.setup_start
+
+
+def departures(result: Result) -> dict[Operation, Number]:
+    """When the job leaves the machine, for each operation in the sequence of the timetable."""
+    shop, ops = result.shop, result.schedule
+    return {
+        op: entry(shop, ops[row + 1]) if shop.blocking[row % shop.stages] else op.end
+        for row, op in enumerate(ops)
+    }
+
+
 def machine_use(result: Result) -> list[MachineUse]:
-    rows = []
+    rows, leaves = [], departures(result)
     with localcontext(WIDE):
         length = as_decimal(result.makespan) - origin(result)
-        for (stage, machine), queue in machine_queues(result).items():
-            spans = [[as_decimal(t) for t in (op.setup_start, op.start, op.end)] for op in queue]
-            working = sum((end - start for _, start, end in spans), Decimal())
-            setups = sum((start - setup for setup, start, _ in spans), Decimal())
-            idle = max(length - working - setups, Decimal())
+        for machine, queue in machine_queues(result).items():
+            working = _total((op.start, op.end) for op in queue)
+            setups = _total((op.setup_start, op.start) for op in queue)
+            blocked = _total((op.end, leaves[op]) for op in queue)
+            idle = max(length - working - setups - blocked, Decimal())
             share = float(working / length) if length else 0.0
-            rows.append(MachineUse(stage, machine, len(queue), working, setups, idle, share))
+            rows.append(MachineUse(*machine, len(queue), working, setups, blocked, idle, share))
     return rows
-
-
-def critical_path(result: Result) -> list[Operation]:
-    """The longest chain of operations that ends at the makespan, with no wait along it."""
-    before: dict[Operation, Operation] = {}
-    begins: dict[Operation, Number] = {}  # when the longest chain up to an operation begins
-    of_job: dict[str, list[Operation]] = defaultdict(list)
-    setups_wait = not result.shop.setups_before_arrival
-    for queue in machine_queues(result).values():
-        for place, op in enumerate(queue):
-            ready = op.setup_start if setups_wait else op.start
-            tight = [other for other in of_job[op.job][-1:] if other.end == ready]
-            if place and queue[place - 1].end == op.setup_start:
-                tight.append(queue[place - 1])
-            if tight:
-                before[op] = min(tight, key=begins.__getitem__)
-            begins[op] = begins[before[op]] if tight else op.setup_start
-            of_job[op.job].append(op)
-    makespan = max(op.end for op in begins)
-    path = [min((op for op in reversed(begins) if op.end == makespan), key=begins.__getitem__)]
-    while path[-1] in before:
-        path.append(before[path[-1]])
-    return path[::-1]
 
 
 def origin(result: Result) -> int:
     """When the shop's clock starts."""
     return 1 if result.shop.deteriorating else 0
+
+
+def _total(spans: Iterable[tuple[Number, Number]]) -> Decimal:
+    return sum((as_decimal(end) - as_decimal(start) for start, end in spans), Decimal())
