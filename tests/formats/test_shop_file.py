@@ -14,6 +14,7 @@ SCHEMA = json.loads((files("pfsp_gpu.formats") / "data/shop.schema.json").read_t
 FULL = """{"format": 1,
  "jobs": [{"name": "A", "release": 1, "due": 20, "weight": 2}, {}],
  "stages": [{"name": "dye", "machines": 2, "times": [4, 6.5], "speeds": [[1, null], [2, 0.5]],
+             "blocking": true, "max_wait": 1.5,
              "first_setups": [[1, 1], [0, 2]], "setups": [[0, 3], [2, 0]]}, {"times": [1, 2]}],
  "setups_before_arrival": false, "deteriorating": false}"""
 
@@ -32,6 +33,7 @@ def test_every_key_reaches_the_shop(save):
         [[1, 1], [0, 2]],
         [[0, 3], [2, 0]],
     ]
+    assert (shop.blocking, exact.max_wait.fractions().tolist()) == ((True, False), [1.5, None])
 
 
 def test_all_digits_are_kept(save):
@@ -61,13 +63,17 @@ def test_a_dump_fits_the_schema_and_reads_back(save, source):
         ('"due": 20', '"due": [20]', "due of job 1", True),
         ('"machines": 2', '"machines": 0', "machines of stage 1", True),
         ("[2, 0.5]", "[0, 0.5]", "speeds of stage 1, machine 2, job 1", True),
+        ('"blocking": true', '"blocking": 1', r"stages\[0\].blocking: expected `bool`", True),
+        ('"max_wait": 1.5', '"max_wait": -1', "max_wait of stage 1: -1 is negative", True),
+        ('"max_wait": 1.5', '"max_wait": "1h"', "max_wait of stage 1: '1h' is not a number", True),
+        ('"max_wait": 1.5', '"max_wait": [1, 2]', "max_wait of stage 1: .* not a number", True),
         ("[1, 2]}", "[1, NaN]}", "times of stage 2, job 2", False),
         ("[1, 2]}", "[1]}", "times of stage 2", False),
         ("[2, 0.5]", "[2, null]", "speeds of stage 1: no machine can take", False),
         ("[[0, 3], [2, 0]]", "[[0, 3]]", "setups of stage 1: the shape", False),
         ('"due": 20', '"due": 20, "due": 5', "'due' is there 2 times", False),
         ('"deteriorating": false', '"deteriorating": true', "deteriorating: ", False),
-        ("[1, 2]}", "[1, 2,]}", "line 4, column", False),
+        ("[1, 2]}", "[1, 2,]}", "line 5, column", False),
     ],
 )
 def test_faults_name_their_key(save, old, new, message, in_schema):

@@ -2,20 +2,28 @@ import csv
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from pfsp_gpu import Shop, read
 from pfsp_gpu.model.bounds import lower_bound
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from tests.checker import Facts
-from tests.shops import OBJECTIVES, all_outcomes, small_shops
+from tests.shops import OBJECTIVES, all_outcomes, small_shops, tied_shops
 
 
 def table(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-@settings(max_examples=200)
-@given(small_shops(3, 3, 2) | small_shops(4, 1, 3) | small_shops(4, 3, 1))
+@settings(max_examples=300)
+@given(
+    small_shops(3, 3, 2, ties=st.just(False))
+    | small_shops(4, 1, 3)
+    | small_shops(4, 3, 1)
+    | tied_shops(4, 3, 1)
+    | tied_shops(3, 2, 2)
+    | tied_shops(2, 3, 2)
+)
 def test_no_schedule_at_all_beats_a_bound(shop):
     facts, outcomes = Facts(shop), all_outcomes(shop)
     for objective in OBJECTIVES:
@@ -46,6 +54,13 @@ def test_taillards_own_bounds_and_best_flow_times(data):
     for row in table(data / "taillard/flowtime.csv")[::7]:
         bound = lower_bound(read(row["name"]), Objective("flowtime"))
         assert 0.65 < bound / int(row["best_known"]) < 1
+
+
+@pytest.mark.parametrize("rule", ["blocking", "no_wait"])
+def test_no_published_value_with_ties_is_below_the_bound(data, rule):
+    for row in table(data / f"taillard/{rule}.csv")[::7]:
+        bound = lower_bound(read(row["name"], **{rule: True}), MAKESPAN)
+        assert lower_bound(read(row["name"]), MAKESPAN) <= bound <= int(row["best_known"])
 
 
 def test_most_of_carlier_and_nerons_shops_can_stop_at_the_bound(data):

@@ -14,7 +14,7 @@ from pfsp_gpu.model.decoder import decodings
 from pfsp_gpu.model.generate import KINDS, generate
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from tests.checker import Facts, check_result, check_timetable
-from tests.shops import OBJECTIVES, small_shops
+from tests.shops import OBJECTIVES, small_shops, tied_shops
 
 DATED = Shop([[5, 8, 2], [5, 1, 5], [2, 8, 1], [2, 1, 8]], due=[16, 12, 25, 20])
 
@@ -27,24 +27,36 @@ def optimum(shop, objective="makespan"):
 def slow_ends(shop, order, fifo, mirrored):
     """The decoder as the manual words it."""
     facts = Facts(shop)
-    arrivals = dict(enumerate([1] * shop.jobs if shop.deteriorating else facts.release))
+    arrivals = dict(enumerate(facts.first_arrivals))
     step = -1 if mirrored else 1
     sequence = list(order)[::step]
-    for stage in range(shop.stages)[::step]:
-        free, last = [0] * shop.machines[stage], [None] * shop.machines[stage]
+    free, last = ([[value] * count for count in shop.machines] for value in (0, None))
+
+    def offers(job, stage, arrival):
+        for machine, speeds in enumerate(facts.speeds[stage]):
+            if speeds[job] is not None:
+                previous, ready = last[stage][machine], free[stage][machine]
+                setup = facts.setup(
+                    stage, machine, *(previous, job)[:: 1 if previous is None else step]
+                )
+                lead = 0 if shop.setups_before_arrival else setup
+                start = max(ready + setup, arrival + lead)
+                time = facts.times[job][stage] * (start if shop.deteriorating else 1) / speeds[job]
+                yield start + time, -ready, machine, lead + time
+
+    for section in facts.sections()[::step]:
         for job in sequence:
-            offers = []
-            for machine, speeds in enumerate(facts.speeds[stage]):
-                if speeds[job] is None:
-                    continue
-                pair = (last[machine], job)[:: 1 if last[machine] is None else step]
-                setup = facts.setup(stage, machine, *pair)
-                ready = arrivals[job] + (0 if shop.setups_before_arrival else setup)
-                start = max(free[machine] + setup, ready)
-                time = facts.times[job][stage] * (start if shop.deteriorating else 1)
-                offers.append((start + time / speeds[job], -free[machine], machine))
-            end, _, machine = min(offers)
-            arrivals[job], free[machine], last[machine] = end, end, job
+            taken = {}
+            for stage in section:
+                taken[stage] = min(offers(job, stage, arrivals[job]))
+                arrivals[job] = taken[stage][0]
+            entry = None
+            for stage in reversed(section):
+                end, _, machine, stay = taken[stage]
+                if facts.max_wait[stage] is not None:
+                    end = max(end, entry - facts.max_wait[stage])
+                free[stage][machine] = entry if shop.blocking[stage] else end
+                last[stage][machine], entry = job, end - stay
         if fifo:
             sequence.sort(key=arrivals.get)
     return list(arrivals.values())
@@ -93,8 +105,8 @@ def test_rates_that_floats_cannot_tell_apart():
         assert evaluate(Shop(rates, deteriorating=True)).exact.value == 4 * (2 + tiny)
 
 
-@settings(max_examples=200)
-@given(small_shops(most_jobs=6), st.sampled_from(("makespan", *OBJECTIVES)), st.data())
+@settings(max_examples=400)
+@given(small_shops(6) | tied_shops(6, 4), st.sampled_from(("makespan", *OBJECTIVES)), st.data())
 def test_any_order_gets_its_best_decoding_and_a_sound_timetable(shop, objective, data):
     order = data.draw(st.permutations(range(shop.jobs)))
     result = evaluate(shop, order, objective=objective)

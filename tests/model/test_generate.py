@@ -23,6 +23,11 @@ def test_each_kind_has_its_shape():
     assert (times["bottleneck"].max(axis=0) > 99).sum() == 1
     assert 0 < times["deteriorating"].min() < times["deteriorating"].max() < 1
     assert len(generate(5, 2, "hybrid").features) == 4
+    ties = [generate(5, 4, kind).ties for kind in ("blocking", "no-wait", "max-wait")]
+    assert ties == ["blocking", "no wait", "limited waits"]
+    assert len(np.unique(generate(200, 2, "families").exact.setups[0].array(), axis=0)) == 8
+    dated = generate(200, 10, "releases").exact
+    assert (dated.due.array() >= dated.release.array() + times["releases"].sum(axis=1)).all()
 
 
 @pytest.mark.parametrize(
@@ -34,6 +39,7 @@ def test_each_kind_has_its_shape():
         ((5, 5, "uniform", -1), "seed: '-1'"),
         ((10**9, 5), "past the limit"),
         ((10_000, 5, "setups"), "setup times"),
+        ((10_000, 5, "families"), "setup times"),
     ],
 )
 def test_bad_arguments(arguments, message):
