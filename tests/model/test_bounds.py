@@ -42,6 +42,8 @@ def test_no_schedule_at_all_beats_a_bound(shop):
         (Shop([[2], [2], [2]], due=[2, 2, 100]), "tardiness", 2),
         (Shop([[2], [2], [2], [9]], due=[4, 4, 4, 1], weight=[3, 2, 3, 5]), "tardy-jobs", 7),
         (Shop([[1], [1]], due=[2, 2], deteriorating=True), "mix:0.5", 2.5),
+        (Shop([[8, 9], [4, 6], [4, 4], [8, 5]], blocking=True), "makespan", 30),
+        (Shop([[1, 7], [9, 3], [9, 9], [4, 7]], max_wait=1), "makespan", 28),
     ],
 )
 def test_bounds_that_are_tight(shop, objective, optimum):

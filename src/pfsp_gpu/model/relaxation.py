@@ -91,16 +91,17 @@ def in_lockstep(ticks: TickShop, relaxed: list[Relaxation]) -> Iterator[int]:
 
     From one job's entry into the next machine to the following job's, the first must be processed
     there, and the second here, less any time that the first may wait in between. Pairing short
-    times with short ones makes the sum least (Ronconi and Armentano, 2001).
+    times with short ones makes the sum least (Ronconi and Armentano, 2001). The first job's time
+    here and the last one's there have no partner, so at best they are the shortest.
     """
     for k, (stage, following) in enumerate(pairwise(ticks.stages)):
         if not stage.is_tied or len(stage.durations) > 1 or len(following.durations) > 1:
             continue
         here, there = stage.durations[0], following.durations[0]
         slack = 0 if stage.blocking else min(stage.max_wait, here.max())
-        steps = np.maximum(np.sort(here)[:-1] - slack, np.sort(there)[:-1]).sum()
-        first_entry = (relaxed[k].heads + relaxed[k].work).min()
-        yield int(first_entry + steps + (there + relaxed[k + 1].tails).min())
+        steps = np.maximum(np.sort(here)[1:] - slack, np.sort(there)[1:]).sum()
+        lead_in = (relaxed[k].heads + relaxed[k].work - here).min() + here.min()
+        yield int(lead_in + steps + there.min() + relaxed[k + 1].tails.min())
 
 
 def _least(table: NDArray[Any], allowed: NDArray[np.bool_]) -> NDArray[Any]:
