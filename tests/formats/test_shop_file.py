@@ -49,6 +49,10 @@ def test_a_dump_fits_the_schema_and_reads_back(save, source):
     assert (again.fingerprint, again.job_names) == (shop.fingerprint, shop.job_names)
 
 
+def test_a_whole_limit_on_waiting_is_dumped_as_a_whole_number():
+    assert dump_shop(read("ta001", no_wait=True)).count('"max_wait": 0}') == 4
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message", "in_schema"),
     [

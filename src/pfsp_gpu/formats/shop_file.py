@@ -140,7 +140,7 @@ def _names(given: list[str | int | None], prefix: str) -> list[str]:
 
 
 def _numbers(values: Exact) -> Any:
-    numbers = values.array().astype(object)
+    numbers = (values.ticks if values.per_unit == 1 else values.floats()).astype(object)
     numbers[values.missing] = None
     return numbers.tolist()
 
