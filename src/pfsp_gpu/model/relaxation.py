@@ -98,7 +98,7 @@ def in_lockstep(ticks: TickShop, relaxed: list[Relaxation]) -> Iterator[int]:
         if not stage.is_tied or len(stage.durations) > 1 or len(following.durations) > 1:
             continue
         here, there = stage.durations[0], following.durations[0]
-        slack = 0 if stage.blocking else min(stage.max_wait, here.max())
+        slack = 0 if stage.blocking else min(stage.max_wait or 0, here.max())
         steps = np.maximum(np.sort(here)[1:] - slack, np.sort(there)[1:]).sum()
         lead_in = (relaxed[k].heads + relaxed[k].work - here).min() + here.min()
         yield int(lead_in + steps + there.min() + relaxed[k + 1].tails.min())

@@ -68,5 +68,5 @@ class _Holds:
             earlier, moment = self._ops[row - 1], entry(shop, op)
             if shop.blocking[stage - 1]:  # only now is the job's earlier machine free
                 yield from self._beginning.pop((earlier.stage, earlier.machine, moment), ())
-            if math.isclose(earlier.end + self._waits[stage - 1], moment, rel_tol=1e-14):
+            if math.isclose(float(earlier.end) + self._waits[stage - 1], moment, rel_tol=1e-14):
                 yield earlier  # put off, so as to wait no longer than it may
