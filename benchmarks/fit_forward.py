@@ -11,8 +11,8 @@ from fitting import descend, finished, options, print_table
 
 from pfsp_gpu import Shop
 from pfsp_gpu.engines.beam import Forward
-from pfsp_gpu.engines.beam.forward.guides import STEPS, fitted, weights
-from pfsp_gpu.engines.beam.forward.task import Profile, Trait
+from pfsp_gpu.engines.beam.forward.guides import STEPS, aspects, fitted, weights
+from pfsp_gpu.engines.beam.forward.task import CURVE, Profile, Trait
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.search.flat_shop import DUE, FlatShop, flatten
@@ -35,7 +35,7 @@ def one_of(random: np.random.Generator, counts: dict[str, int]) -> str:
     return str(random.choice(np.repeat(list(counts), list(counts.values()))))
 
 
-def problem(seed: int) -> FlatShop:
+def problem(seed: int, aspect: str) -> FlatShop:
     """Due dates are drawn as Potts and Van Wassenhove do."""
     random = np.random.default_rng(seed)
     objective, *features = one_of(random, PROBLEMS).split()
@@ -60,35 +60,40 @@ def problem(seed: int) -> FlatShop:
         keywords["setups"] = between[:, family[:, None], family]
     if "no-wait" in features or "waits" in features:
         keywords["max_wait"] = random.integers(0, longest, machines) * ("waits" in features)
-    return flatten(Shop(times, **keywords), Objective(objective))
+    shop = flatten(Shop(times, **keywords), Objective(objective))
+    return shop if aspects(shop)[aspect] else problem(int(random.integers(2**40)), aspect)
 
 
-def gradient(table: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """The weights of the rows for one problem, and how its value grows with the guide."""
-    shop = problem(seed)
-    kind, shares = Forward(shop), weights(shop)
-    guide, order = shares @ table, np.argsort(shop.jobs[DUE], kind="stable")
+def gradient(shop: FlatShop, guide: np.ndarray, seed: int) -> np.ndarray:
+    """How a problem's value grows with the guide."""
+    kind, order = Forward(shop), np.argsort(shop.jobs[DUE], kind="stable")
     for _ in range(1 if shop.span_price else 3):
         (order,) = finished(kind, guide[None], order, cost=0)
     changes = np.random.default_rng(seed).standard_normal((PAIRS, len(STEPS))) * STEPS
     changes[:, : Trait.SOFTNESS] = 0
+    if shop.span_price:
+        changes[:, Trait.SOFTNESS + CURVE - 1 : Trait.SHARE_SLOPE : CURVE] = 0
     if not kind.profiles.affinities.size:
         changes[:, Trait.LEAVING : Trait.HEAT] = 0
-        changes[:, Trait.SIZES + 3 * Profile.ENTERING : Trait.SHARE_SLOPE] = 0
+        changes[:, Trait.SIZES + CURVE * Profile.ENTERING : Trait.SHARE_SLOPE] = 0
     changes = np.concatenate([changes, -changes])
     values = kind.values(finished(kind, guide + changes, order, BEAM_COST))
     scores = (values - values.mean()) / (values.std() + 1e-4 * values.mean() + 1e-9)
-    return shares, scores @ changes / len(scores)
+    return scores @ changes / len(scores)
 
 
 def main() -> None:
-    given = options(argparse.ArgumentParser(description=__doc__.splitlines()[0]), rate=0.1)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--aspect", default="all", help="fit only its rows, on shops that have it")
+    given = options(parser, rate=0.1)
+    is_free = np.array([given.aspect in ("all", *name.split()) for name in fitted()])
     # The rows overlap. This turns a step for one problem into one that leaves unlike ones alone.
-    samples = np.array([weights(problem(given.seed - 1 - k)) for k in range(300)])
-    untangle = np.linalg.inv(samples.T @ samples / len(samples) + 0.02 * np.eye(len(fitted())))
+    samples = is_free * [weights(problem(given.seed - 1 - k, given.aspect)) for k in range(300)]
+    untangle = np.linalg.inv(samples.T @ samples / len(samples) + 0.02 * np.eye(len(is_free)))
 
     def untangled(table: np.ndarray, seed: int) -> np.ndarray:
-        shares, rise = gradient(table, seed)
+        shop = problem(seed, given.aspect)
+        shares, rise = is_free * weights(shop), gradient(shop, weights(shop) @ table, seed)
         return np.outer(untangle @ shares / np.sqrt(shares @ untangle @ shares), rise)
 
     table = descend(np.array(list(fitted().values())), untangled, given)

@@ -107,6 +107,15 @@ class FlatShop:
         """Of an operation with its setup, in ticks."""
         return trimmed_mean(self.durations) + trimmed_mean(self.setups[-64:]) or 1.0
 
+    @cached_property
+    def setup_share(self) -> float:
+        """About how much of a machine's work they are, in a random order."""
+        if not self.setups.size:
+            return 0.0
+        cut = np.minimum(self.setups[-64:], 4 * self.typical_time)
+        setup = float(cut.sum(axis=2).mean()) / len(self.stages)
+        return setup / (setup + (trimmed_mean(self.durations) or 1.0))
+
     @property
     def is_bare_makespan(self) -> bool:
         """Whether only the last end counts, in real time, and all jobs are there from the start."""

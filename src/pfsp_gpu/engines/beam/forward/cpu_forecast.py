@@ -12,6 +12,7 @@ from pfsp_gpu.engines.beam.forward.cpu_line import append, prepend, setups_after
 from pfsp_gpu.engines.beam.forward.cpu_prices import Assignment, added_up, assign
 from pfsp_gpu.engines.beam.forward.profiles import Profiles
 from pfsp_gpu.engines.beam.forward.task import (
+    CURVE,
     DELAY_PRICE,
     DUE,
     FOLLOWERS,
@@ -47,6 +48,7 @@ class Scratch(NamedTuple):
     starts: Array  # [position]: when the first machine is free for it
     ends: Array  # [position]
     urgency: Array  # [position]: of a delay just before it
+    calm: Array  # [position]: 0 if the late jobs ahead are spread evenly, and 1 if they come last
     jobs: Array  # float32 [profile, and then column of `Tables.job_table`][job of the window]
     scales: Array  # float32 [3][job of the shop]
     sizes: Array  # float32 [profile]
@@ -60,7 +62,7 @@ class Scratch(NamedTuple):
             aligned_zeros((machines, LANES), np.float32),
             aligned_zeros((MOST_AT_ONCE, machines + QUAD, LANES), np.float32),
             np.zeros((2, machines), np.float32),
-            *np.zeros((3, jobs + 1)),
+            *np.zeros((4, jobs + 1)),
             np.zeros((KINDS + 4, padded), np.float32),
             np.zeros((3, padded), np.float32),
             np.zeros(KINDS, np.float32),
@@ -76,11 +78,12 @@ class Window(NamedTuple):
 
 
 @inline
-def _curve(window: Window, trait: int, position: int, machines: int) -> float:
+def _curve(window: Window, room: Scratch, trait: int, position: int) -> float:
     """A trait's value with the jobs from this position on still to be placed."""
-    guide, left, few = window.guide, len(window.order) - position, 3 + machines / 4
+    guide, left, few = window.guide, len(window.order) - position, 3 + len(room.front) / 4
     early, last = left / len(window.order) - 0.5, few / (left + few)
-    return guide[trait] + guide[trait + 1] * early + guide[trait + 2] * last  # type: ignore[no-any-return]
+    value = guide[trait] + guide[trait + 1] * early + guide[trait + 2] * last
+    return value + guide[trait + 3] * room.calm[position]  # type: ignore[no-any-return]
 
 
 @inline
@@ -111,7 +114,7 @@ def _urgency(tables: Tables, profiles: Profiles, window: Window, room: Scratch) 
     guide, jobs, unit = window.guide, len(window.order), profiles.unit
     blur, floor = unit * exp(guide[Trait.BLUR.value]), exp(guide[Trait.FLOOR.value])
     factor, brink = exp(guide[Trait.URGENCY.value]), exp(guide[Trait.BRINK.value]) / unit
-    urgency, released = profiles.span_price, jobs
+    urgency, ahead, released = profiles.span_price, 0.0, jobs
     room.urgency[jobs] = urgency
     for position in range(jobs - 1, window.first - 1, -1):
         terms = tables.job_table[window.order[position]]
@@ -119,7 +122,9 @@ def _urgency(tables: Tables, profiles: Profiles, window: Window, room: Scratch) 
         on_brink = 4 * late * (1 - late)
         urgency += factor * terms[DELAY_PRICE] * (late + (1 - late) * floor)
         urgency += brink * terms[LATE_PRICE] * (on_brink + (1 - late) * floor)
-        room.urgency[position] = urgency
+        room.urgency[position], ahead = urgency, ahead + urgency
+        calm = 2 * ahead / (urgency * (jobs - position + 1) + 1e-9) - 1
+        room.calm[position] = 0 if profiles.span_price else min(max(calm, -0.5), 1)
         while released and profiles.releases[released - 1] > room.starts[position]:
             released -= 1
         if released < jobs:
@@ -181,7 +186,7 @@ def _stage_costs(
     """What each job costs at a position: its own lateness, and holding up those after it."""
     guide, unit, zero = window.guide, profiles.unit, splat(costs, GROUP, 0)
     for row in range(KINDS):
-        room.sizes[row] = _curve(window, Trait.SIZES.value + 3 * row, position, len(room.front))
+        room.sizes[row] = _curve(window, room, Trait.SIZES.value + CURVE * row, position)
     blur, end = unit * exp(guide[Trait.BLUR.value]), room.ends[position]
     end += unit * guide[Trait.SHIFT.value]
     urgency, lost = room.urgency[position + 1], exp(guide[Trait.EARLINESS.value])
@@ -207,7 +212,7 @@ def _price_jobs(profiles: Profiles, window: Window, room: Scratch, prices: Array
         places = work.places[stage] = min(stride, length - (stage - 1) * stride)
         position = window.after - (stage - 1) * stride - (places + 1) // 2
         _stage_costs(profiles, window, room, position, work.costs[stage])
-        heat = profiles.unit * exp(_curve(window, Trait.HEAT.value, position, len(room.front)))
+        heat = profiles.unit * exp(_curve(window, room, Trait.HEAT.value, position))
         work.heats[stage] = heat * (room.urgency[position + 1] + least)
     assign(work, stages, length, prices)
 
@@ -227,17 +232,17 @@ def _levels(profiles: Profiles, window: Window, room: Scratch, briefs: Briefs, i
     for left in range(window.after - window.first):
         position, level = window.after - left, briefs.levels[index, left]
         near = TAILS_REACH / (left + TAILS_REACH) if has_tails else 0.0
-        soft = sigmoid(_curve(window, Trait.SOFT_SHARE.value, position, machines))
+        soft = sigmoid(_curve(window, room, Trait.SOFT_SHARE.value, position))
         level[URGENCY] = max(room.urgency[position], LEAST_URGENCY)
-        level[SOFTNESS] = unit * exp(_curve(window, Trait.SOFTNESS.value, position, machines))
+        level[SOFTNESS] = unit * exp(_curve(window, room, Trait.SOFTNESS.value, position))
         level[SOFTNESS] *= 1 - 0.7 * near * near
         level[SOFT_SHARE] = max(soft + (1 - soft) * near * near, 1e-3)
-        load = max(_curve(window, Trait.LOAD.value, position, machines), 0)
+        load = max(_curve(window, room, Trait.LOAD.value, position), 0)
         level[LOAD] = load + (1 - load) * near * near
-        leaving = _curve(window, Trait.LEAVING.value, position, machines)
+        leaving = _curve(window, room, Trait.LEAVING.value, position)
         level[LEAVING] = level[URGENCY] * max(leaving, 0) if left else 0
-        crossing = _curve(window, Trait.CROSSING.value, position, machines)
-        hump = _curve(window, Trait.HUMP.value, position, machines) * unit * machines / 20
+        crossing = _curve(window, room, Trait.CROSSING.value, position)
+        hump = _curve(window, room, Trait.HUMP.value, position) * unit * machines / 20
         offsets, least = briefs.offsets[index, left], np.inf
         for k, (place, _, beyond) in enumerate(profiles.machines):
             usual = crossing * beyond + hump * (1 - place * place)

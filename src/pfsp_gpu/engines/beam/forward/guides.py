@@ -16,7 +16,7 @@ _CURVES = [0.12, 0.25, 0.05, 0.25, 0.04, 0.12, 0.2]  # from SOFTNESS to HEAT
 _SIZES = [0.05, 0.05, 0.07, 0.15, 0.07, 0.05, 0.02, 0.1, 0.1]  # in the sequence of `Profile`
 _OTHERS = [0.1, 0.15, 0.3, 0.05, 0.25, 0.2, 0.25, 0.25, 0.2, 0.4, 0.4]
 STEPS = np.concatenate(
-    [[0.1, 0.03, 0.03], np.outer(_CURVES + _SIZES, [1, 2, 2.5]).ravel(), _OTHERS]
+    [[0.1, 0.03, 0.03], np.outer(_CURVES + _SIZES, [1, 2, 2.5, 1.5]).ravel(), _OTHERS]
 )
 SPREAD = dict(enumerate(0.3 * STEPS))  # the deviation of each trial from the present guide
 
@@ -34,13 +34,9 @@ def aspects(shop: FlatShop) -> dict[str, float]:
     jobs, machines, work = shop.job_count, len(shop.stages), trimmed_mean(shop.durations) or 1.0
     waits = shop.ties[:-1, MAX_WAIT]
     tight = np.where(waits < 0, 0, 1 / (1 + np.maximum(waits, 0) / work))
-    setups = (
-        float(np.minimum(shop.setups[-64:], 4 * shop.typical_time).sum(axis=2).mean()) / machines
-        if shop.setups.size
-        else 0.0
-    )
     is_flow_time = shop.delay_price and (shop.jobs[DUE] == shop.jobs[RELEASE]).all()
     deviation = float(np.minimum(shop.durations / work, 20).std())
+    dues = np.clip(shop.jobs[DUE] / (shop.typical_time * (jobs + machines)), 0, 1.2)
     return {
         "all": 1,
         "jobs": math.log(min(max(jobs, 20), 600) / 100),
@@ -48,8 +44,10 @@ def aspects(shop: FlatShop) -> dict[str, float]:
         "wild": math.log(min(max(deviation / 0.57, 0.5), 3)),
         "span": float(shop.span_price > 0 and not shop.late_price),
         "due": float(bool(shop.late_price or shop.delay_price) and not is_flow_time),
+        "slack": 4 * (float(dues.mean()) - 0.6),
+        "spread": min(10 * (float(dues.std()) - 0.17), 2),
         "count": float(shop.late_price > 0),
-        "setups": 2 * setups / (setups + work),
+        "setups": 2 * shop.setup_share,
         "tied": float(np.maximum(tight, shop.ties[:-1, BLOCKING]).sum()) / max(machines - 1, 1),
         "waits": float(tight.sum()) / max(machines - 1, 1),
     }

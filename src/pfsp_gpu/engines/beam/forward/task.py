@@ -30,6 +30,7 @@ RELEASE, DUE, DELAY_PRICE, LATE_PRICE = range(4)  # the columns of `Tables.job_t
 HEADS, LOADS, TAILS = range(3)  # the rows of a root
 URGENCY, SOFTNESS, SOFT_SHARE, LOAD, LEAVING = range(5)  # the columns of `Briefs.levels`
 FOLLOWERS = 32  # a leaf is judged by so many jobs after its window, and then by the tails
+CURVE = 4
 GROUP = 8  # prices are made in so many lanes on any CPU, so that sums are the same
 MOST_STAGES = 64  # a window is cut into so many stages of equal length, to price its jobs
 
@@ -41,28 +42,29 @@ class Trait(IntEnum):
     MORE_SOFTNESS = 0
     MORE_OFFSET = 1
     MORE_PRICE = 2
-    # These change as the order fills, and have three columns: their value in the middle, how much
-    # higher it is for the first jobs than for late ones, and what is added for the very last.
+    # These change as the order fills, and have a CURVE of columns: their value in the middle, how
+    # much higher it is for the first jobs than for late ones, what is added for the very last, and
+    # what is added where nothing will be late for long.
     SOFTNESS = 3  # * a machine that is behind the latest by this counts e times less
-    SOFT_SHARE = 6  # * the odds of the soft maximum in the level, against the weighted mean
-    CROSSING = 9  # a machine's offset, for each mean time on the machines after it
-    HUMP = 12  # and for being in the middle of the line
-    LOAD = 15  # and for each unit of work that is left for it
-    LEAVING = 18  # the weight of how awkward the newest job is to follow
-    HEAT = 21  # * how loosely jobs are assigned to stages
-    SIZES = 24  # a job's size, for each of its `Profile` in turn
+    SOFT_SHARE = 7  # * the odds of the soft maximum in the level, against the weighted mean
+    CROSSING = 11  # a machine's offset, for each mean time on the machines after it
+    HUMP = 15  # and for being in the middle of the line
+    LOAD = 19  # and for each unit of work that is left for it
+    LEAVING = 23  # the weight of how awkward the newest job is to follow
+    HEAT = 27  # * how loosely jobs are assigned to stages
+    SIZES = 31  # a job's size, for each of its `Profile` in turn
     # These have one column.
-    SHARE_SLOPE = 51  # * a machine's weight in the mean, for being late in the line
-    SHARE_BULGE = 52  # * for being at either end
-    SHARE_BUSY = 53  # * for its mean time
-    URGENCY = 54  # * a factor on all urgency
-    BLUR = 55  # * how uncertain the end of a position is
-    SHIFT = 56  # how much later than in the given order it is expected
-    FLOOR = 57  # * the urgency that a job adds if it is early, against one that is late
-    BRINK = 58  # * and if it is on the brink of being late, for the price of that
-    OWN = 59  # how much of its size a job adds to its own end
-    LEAST_HEAT = 60  # * the urgency that heat is never scaled below
-    EARLINESS = 61  # * how much of the wait for a job's release is lost
+    SHARE_SLOPE = 67  # * a machine's weight in the mean, for being late in the line
+    SHARE_BULGE = 68  # * for being at either end
+    SHARE_BUSY = 69  # * for its mean time
+    URGENCY = 70  # * a factor on all urgency
+    BLUR = 71  # * how uncertain the end of a position is
+    SHIFT = 72  # how much later than in the given order it is expected
+    FLOOR = 73  # * the urgency that a job adds if it is early, against one that is late
+    BRINK = 74  # * and if it is on the brink of being late, for the price of that
+    OWN = 75  # how much of its size a job adds to its own end
+    LEAST_HEAT = 76  # * the urgency that heat is never scaled below
+    EARLINESS = 77  # * how much of the wait for a job's release is lost
 
 
 class Profile(IntEnum):
