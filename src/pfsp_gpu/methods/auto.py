@@ -6,33 +6,59 @@ from pfsp_gpu.engines.tour import is_tour, shorten_tour
 from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.anneal import MELTING, by_metropolis
 from pfsp_gpu.methods.method import Method, is_plain_makespan
+from pfsp_gpu.methods.relay import Relay
 from pfsp_gpu.methods.team import Team
+from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.run import Run
 
 BOILING = Cooling(hot=1 / 8, cold=1 / 36)  # few jobs can afford to wander further
 SIMMERING = Cooling(hot=1 / 14, cold=1 / 18, rounds=2)  # resampling would herd them into one trap
 BRIEF_MELT = MELTING._replace(rounds=20)
 POLISHING = Cooling(hot=1 / 24, cold=1 / 72, rounds=10)
+FEW_JOBS = 32
+WARM, COOL = 0.4, 0.12  # against an anneal that forgets its start
+CLEAR_GAIN = 0.004  # as a share of the value
 
 
 def search(run: Run) -> None:
     """Beams and proofs get shares of the whole budget, and an anneal a share of what is left."""
     if openings.listed_order_will_do(run):
         return
-    if not is_plain_makespan(run.shop, run.objective):  # 1. Other shops and objectives.
-        if shop := openings.offer_rules(run):
-            (
-                try_every_order
-                if is_small(shop)
-                else shorten_tour
-                if is_tour(shop)
-                else by_metropolis
-            )(run, shop)
-        return
+    if is_plain_makespan(run.shop, run.objective):
+        _on_a_plain_shop(run)
+    elif shop := openings.offer_rules(run):
+        _on_another_shop(run, shop)
+
+
+def _on_another_shop(run: Run, shop: FlatShop) -> None:
+    if is_small(shop):
+        try_every_order(run, shop)
+    elif is_tour(shop):
+        shorten_tour(run, shop)
+    elif shop.is_line and not run.shop.deteriorating:
+        _on_a_line(Relay(run, shop), shop.job_count)
+    else:
+        by_metropolis(run, shop)
+
+
+def _on_a_line(relay: Relay, jobs: int) -> None:
+    relay.search(0.3)
+    if jobs <= FEW_JOBS:  # Wider beams would find the same again.
+        relay.anneal(1, warmth=1)
+    elif relay.anneal(0.08, WARM) > CLEAR_GAIN:  # Annealing leads.
+        relay.anneal(0.75, WARM)
+        relay.search(0.08)
+        relay.anneal(1, COOL)
+    else:  # Beams lead.
+        relay.search(0.58)
+        relay.anneal(1, COOL)
+
+
+def _on_a_plain_shop(run: Run) -> None:
     team = Team(run)
     if not team.has_time_to_anneal(0.05):  # 2. Annealing would hardly get going.
         team.search(1)
-    elif run.shop.jobs <= 32:  # 3. Chains that roam for long all but always find the optimum.
+    elif run.shop.jobs <= FEW_JOBS:  # 3. Chains that roam for long all but always find the optimum.
         team.search(0.15)
         if team.may_prove:
             team.anneal(BOILING, 0.2)  # a proof is far shorter from the optimum

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pfsp_gpu.engines.beam import Forward, TwoEnded
+from pfsp_gpu.engines.beam import TwoEnded
 from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.method import Method, is_plain_makespan
-from pfsp_gpu.methods.portfolio import portfolio_for
+from pfsp_gpu.methods.portfolio import Portfolio, portfolio_for
+from pfsp_gpu.methods.relay import Relay
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.plain_shop import PlainShop
@@ -17,16 +18,16 @@ def search(run: Run) -> None:
     if openings.listed_order_will_do(run):
         return
     if is_plain_makespan(run.shop, run.objective):
-        portfolio = portfolio_for(run, TwoEnded(PlainShop.of(run.shop)))
+        beams: Portfolio | Relay = portfolio_for(run, TwoEnded(PlainShop.of(run.shop)))
     elif shop := openings.offer_rules(run):
-        portfolio = portfolio_for(run, Forward(shop))
+        beams = Relay(run, shop)
     else:
         return
     if run.steps is None:
-        portfolio.search(1)
+        beams.search(1)
         return
     for percent in range(1, 101):  # so that the progress shows
-        portfolio.search(0.01)
+        beams.search(0.01)
         if run.over():
             return
         run.steps_done = run.steps * percent // 100

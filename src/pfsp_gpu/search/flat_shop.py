@@ -117,6 +117,10 @@ class FlatShop:
         return setup / (setup + (trimmed_mean(self.durations) or 1.0))
 
     @property
+    def is_flow_time(self) -> bool:
+        return bool(self.delay_price and (self.jobs[DUE] == self.jobs[RELEASE]).all())
+
+    @property
     def is_bare_makespan(self) -> bool:
         """Whether only the last end counts, in real time, and all jobs are there from the start."""
         return not (self.late_price or self.delay_price or self.growth or self.jobs[RELEASE].any())
@@ -214,7 +218,7 @@ def _longest_path(shop: Shop, work: Floats) -> float:
 
 
 def _ties(shop: Shop, scale: float, horizon: int) -> Floats:
-    if not (shop.exact.max_wait or any(shop.blocking)):
+    if not shop.ties:
         return np.zeros((0, 2))
     waits = np.rint(_floats(shop.exact.max_wait, shop.stages, -np.inf) * scale)
     return np.column_stack([shop.blocking, np.clip(waits, -1, horizon)])

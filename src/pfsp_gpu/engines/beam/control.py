@@ -24,8 +24,6 @@ Ints = NDArray[np.int64]
 MEMORY = 2**28  # bytes for the nodes of all the beams on a CPU's threads
 BEAM_MEMORY = 2**25  # and for each beam of a batch of a fixed size, on any device
 LONGEST_DEPTH = 0.02  # of cost: a beam cannot pause within a depth
-# A part costs the work so far, divided by the first number + the second for each beam beside it.
-PART_GROWTH = 60, 12
 COMPLETION_SHARE = 0.12  # of the batches that are not whole
 PART_SIZES = 0.25, 0.9  # as shares of the order
 COMPLETION_KEEPS = 0.2  # at most this share of a proof's path
@@ -89,7 +87,7 @@ class Planner:
         The beams that run one after another on a thread or a block may cost about `most` in all.
         """
         is_whole = self._owed >= 0 or not self._elite.members
-        alone, beside = self._habits.whole_growth if is_whole else PART_GROWTH
+        alone, beside = self._habits.whole_growth if is_whole else self._habits.part_growth
         cost = self.work / (alone + beside * (self.size.at_once - 1))
         cost = min(cost, most * self.size.side_by_side / self.size.at_once)
         cost = max(cost, WORTHWHILE * self._costs.start)

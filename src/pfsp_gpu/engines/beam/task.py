@@ -108,7 +108,9 @@ class Costs(NamedTuple):
 class Habits(NamedTuple):
     """How the planner uses a kind of beam. `control` explains wholes and parts."""
 
-    whole_growth: tuple[int, int]  # as `control.PART_GROWTH`
+    # A beam costs the work so far, divided by the first number + the second for each beam beside it.
+    whole_growth: tuple[int, int]
+    part_growth: tuple[int, int]
     whole_shares: tuple[float, float]  # of the work, in each half of the budget
     limited: float  # the share of the wholes that drop all that cannot beat the best order
     reworked: float  # the share of the parts that are as long as their cost allows

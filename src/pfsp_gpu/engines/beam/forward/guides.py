@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.search.flat_shop import BLOCKING, DUE, MAX_WAIT, RELEASE, FlatShop
+from pfsp_gpu.search.flat_shop import BLOCKING, DUE, MAX_WAIT, FlatShop
 from pfsp_gpu.search.plain_shop import trimmed_mean
 
 # For each column, a change that makes a beam a little worse.
@@ -34,7 +34,6 @@ def aspects(shop: FlatShop) -> dict[str, float]:
     jobs, machines, work = shop.job_count, len(shop.stages), trimmed_mean(shop.durations) or 1.0
     waits = shop.ties[:-1, MAX_WAIT]
     tight = np.where(waits < 0, 0, 1 / (1 + np.maximum(waits, 0) / work))
-    is_flow_time = shop.delay_price and (shop.jobs[DUE] == shop.jobs[RELEASE]).all()
     deviation = float(np.minimum(shop.durations / work, 20).std())
     dues = np.clip(shop.jobs[DUE] / (shop.typical_time * (jobs + machines)), 0, 1.2)
     return {
@@ -43,7 +42,7 @@ def aspects(shop: FlatShop) -> dict[str, float]:
         "machines": math.log(min(max(machines, 3), 80) / 20),
         "wild": math.log(min(max(deviation / 0.57, 0.5), 3)),
         "span": float(shop.span_price > 0 and not shop.late_price),
-        "due": float(bool(shop.late_price or shop.delay_price) and not is_flow_time),
+        "due": float(bool(shop.late_price or shop.delay_price) and not shop.is_flow_time),
         "slack": 4 * (float(dues.mean()) - 0.6),
         "spread": min(10 * (float(dues.std()) - 0.17), 2),
         "count": float(shop.late_price > 0),

@@ -22,16 +22,18 @@ from pfsp_gpu.search.flat_shop import BLOCKING, MAX_WAIT, FlatShop, flatten
 MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
 BONDS = 0, 0.02, 0.04, 0.08, 0.16, 0.32  # in typical times
+# The guide foresees flow times well, so that a few very wide beams pay. Elsewhere many do better.
+FEW_AND_WIDE = Habits((1, 1), (8, 2), whole_shares=(0.7, 0.02), limited=0, reworked=0.6)
+MANY = Habits((6, 1), (40, 8), whole_shares=(0.5, 0.05), limited=0, reworked=0.6)
 _CONSTANTS = "COLUMNS FOLLOWERS GROUP MOST_STAGES TAILS URGENCY SOFTNESS SOFT_SHARE LOAD LEAVING"
 
 
 class Forward:
-    habits = Habits(whole_growth=(5, 1), whole_shares=(0.5, 0.05), limited=0, reworked=0.6)
-
     def __init__(self, shop: FlatShop) -> None:
         self.shop, self.tables = shop, Tables.of(shop)
         jobs, machines = self.jobs, self.machines = shop.job_count, len(shop.stages)
         self.rows = 2 * machines + 1
+        self.habits = FEW_AND_WIDE if shop.is_flow_time and not len(shop.ties) else MANY
         self._has_setups = self.tables.setup_width > 0
         is_simple = self.tables.is_direct and not self._has_setups
         self.held_machines = cuda.held_machines(machines) if is_simple else 0

@@ -118,7 +118,7 @@ class Tables(NamedTuple):
             early_setups=shop.early_setups,
             ties=(shop.ties * [1, tick]).astype(np.float32),
             is_direct=not waits.any() and (shop.early_setups or not width),
-            copy_bits=0 if width or len(shop.ties) else 1,
+            copy_bits=0 if width or len(shop.ties) else 2,
         )
 
 

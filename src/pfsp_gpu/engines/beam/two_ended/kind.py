@@ -25,7 +25,13 @@ from pfsp_gpu.search.plain_shop import PlainShop
 
 
 class TwoEnded:
-    habits = Habits(whole_growth=(12, 2), whole_shares=(0.8, 0.15), limited=0.6, reworked=0)
+    habits = Habits(
+        whole_growth=(12, 2),
+        part_growth=(60, 12),
+        whole_shares=(0.8, 0.15),
+        limited=0.6,
+        reworked=0,
+    )
     most_windows: int | None = None
 
     def __init__(self, shop: PlainShop, setups: NDArray[np.int64] | None = None) -> None:
