@@ -10,20 +10,24 @@ from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
+import numpy as np
 from common import hardware, rpd, seconds_at, table
 
 from pfsp_gpu import Result, Shop, read, solve
 from pfsp_gpu.devices import Cpu
-from pfsp_gpu.engines.beam import Elite, Planner, Size
-from pfsp_gpu.engines.beam import cpu as beam
+from pfsp_gpu.engines.beam import BeamKind, Elite, Forward, Planner, Size, TwoEnded
+from pfsp_gpu.engines.beam.checkup import rates
 from pfsp_gpu.engines.beam.cuda import THREADS
 from pfsp_gpu.engines.beam.task import Status
-from pfsp_gpu.engines.beam.work import WAVES, rates
+from pfsp_gpu.engines.beam.two_ended import cpu_kernel as beam
+from pfsp_gpu.engines.beam.work import WAVES
 from pfsp_gpu.engines.heat_bath import cpu as heat_bath
 from pfsp_gpu.engines.heat_bath import step_cost
 from pfsp_gpu.engines.proof import cpu as proof
 from pfsp_gpu.model.generate import generate
-from pfsp_gpu.search.plain_shop import PlainShop
+from pfsp_gpu.model.objective import Objective
+from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.plain_shop import PlainShop, Solution
 
 BLOCKS = 256  # that a GPU with 128 multiprocessors runs at once
 ONE_THREAD = {"threads": 1, "backend": "cpu"}
@@ -46,12 +50,14 @@ def share_outside_kernels(shop: Shop, seconds: float) -> float:
     return 1 - sum(inside) / result.seconds
 
 
-def beams_planned_a_second(shop: Shop) -> float:
+def beams_planned_a_second(kind: BeamKind) -> float:
     """With no kernel at all: every beam hands back the order that it was given."""
-    planner = Planner(PlainShop.of(shop), Elite(), Size.fixed(BLOCKS, WAVES * BLOCKS, THREADS), [0])
+    elite, listed = Elite(), np.arange(kind.jobs)
+    elite.add(Solution(kind.values(listed.astype(np.uint16)[None]).item(), listed))
+    planner = Planner(kind, elite, Size.fixed(BLOCKS, WAVES * BLOCKS, THREADS), [0])
     began, beams = perf_counter(), 0
-    for batch in range(100):
-        plan = planner.propose(progress=batch / 100, most=10)
+    for batch in range(30):
+        plan = planner.propose(progress=batch / 30, most=10)
         plan.batch.outcomes[:] = Status.FOUND, 10**5, 10**6
         planner.absorb(plan)
         beams += plan.batch.size
@@ -59,14 +65,22 @@ def beams_planned_a_second(shop: Shop) -> float:
 
 
 def speed() -> None:
-    def row(jobs: int, machines: int) -> list[str]:
-        shop = generate(jobs, machines)
-        nodes, moves = map(median, zip(*(rates(Cpu(1), shop, 0.5) for _ in range(5)), strict=True))
-        planned = median(beams_planned_a_second(shop) for _ in range(3))
-        return [f"{jobs}×{machines}", f"{nodes / 1e6:.1f}", f"{moves / 1e6:.0f}", f"{planned:,.0f}"]
+    def row(name: str, kind: BeamKind) -> list[str]:
+        nodes, moves = map(median, zip(*(rates(Cpu(1), kind, 0.3) for _ in range(5)), strict=True))
+        planned = median(beams_planned_a_second(kind) for _ in range(3))
+        figures = f"{nodes / 1e6:.1f}", f"{moves / 1e6:.0f}", f"{round(planned, -3):,.0f}"
+        return [name, f"{kind.jobs}×{kind.machines}", *figures]
 
-    header = ["size", "million nodes a second", "million children", "beams planned and absorbed"]
-    table(header, (row(*size) for size in [(50, 20), (100, 20), (100, 60), (500, 20)]))
+    def forward(shop: Shop, objective: str) -> Forward:
+        return Forward(flatten(shop, Objective(objective)))
+
+    shops = [generate(*size) for size in [(50, 20), (100, 20), (100, 60), (500, 20)]]
+    kinds = [("two-ended", TwoEnded(PlainShop.of(shop))) for shop in shops]
+    kinds += [("forward, flow time", forward(shop, "flowtime")) for shop in shops[1::2]]
+    for name in ("blocking", "setups", "max-wait"):
+        kinds.append((f"forward, {name}", forward(generate(100, 20, name), "makespan")))
+    header = ["beam", "size", "million nodes a second", "million children", "beams planned"]
+    table(header, (row(*each) for each in kinds))
     shop, budgets = read("ta051"), (1.5, 0.15, 0.05)
     shares = (median(share_outside_kernels(shop, each) for _ in range(5)) for each in budgets)
     table(["seconds", *budgets], [["outside kernels", *(f"{share:.1%}" for share in shares)]])

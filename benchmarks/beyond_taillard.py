@@ -1,12 +1,9 @@
 """`auto` beside a peer on shops unlike Taillard's: VRF's, and generated ones of other kinds."""
 
 import argparse
-import tarfile
-import tempfile
-from pathlib import Path
 from statistics import mean
 
-from common import PEER_HELP, data_folder, hardware, peer, rpd, seconds_at, table
+from common import PEER_HELP, hardware, peer, rpd, seconds_at, table, unpacked
 
 from pfsp_gpu import Shop, evaluate, read, solve
 from pfsp_gpu.model.generate import generate
@@ -25,11 +22,9 @@ def makespans(shop: Shop, command: str, modes: list[str]) -> list[int]:
 
 def vrf(command: str, modes: list[str]) -> None:
     rows = {}
-    archive = data_folder() / "vrf/vrf_instances.tar.xz"
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(archive) as packed:
-        packed.extractall(folder, filter="data")
+    with unpacked("vrf/vrf_instances.tar.xz") as folder:
         for size in VRF:
-            shop = read(next(Path(folder).rglob(f"VFR{size}_1_*")))
+            shop = read(next(folder.rglob(f"VFR{size}_1_*")))
             best = evaluate(shop).best_known
             rows[size.replace("_", "×")] = [rpd(v, best) for v in makespans(shop, command, modes)]
     rows["mean"] = [mean(column) for column in zip(*rows.values(), strict=True)]

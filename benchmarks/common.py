@@ -4,8 +4,10 @@ import os
 import shlex
 import subprocess
 import sys
+import tarfile
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +30,14 @@ def data_folder() -> Path:
     if not (folder := os.environ.get("PFSP_DATA")):
         sys.exit("Set PFSP_DATA to the folder of public instances.")
     return Path(folder)
+
+
+@contextmanager
+def unpacked(archive: str) -> Iterator[Path]:
+    """An archive of the public data, in a folder for the time being."""
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(data_folder() / archive) as packed:
+        packed.extractall(folder, filter="data")
+        yield Path(folder)
 
 
 def seconds_at(time_factor: float, shop: Shop) -> float:

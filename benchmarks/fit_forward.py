@@ -28,7 +28,7 @@ PROBLEMS = {
     "flowtime blocking": 2, "tardiness blocking": 1, "flowtime no-wait": 2, "makespan waits": 3,
 }  # fmt: skip
 PAIRS = 8
-BEAM_COST = 0.0015
+BEAM_COST = 0.002
 
 
 def one_of(random: np.random.Generator, counts: dict[str, int]) -> str:

@@ -13,9 +13,13 @@ from pfsp_gpu import __version__, read, solve
 from pfsp_gpu.devices import Cpu, Gpu
 from pfsp_gpu.devices.cuda.probe import open_gpu, versions
 from pfsp_gpu.engines import heat_bath, metropolis
-from pfsp_gpu.engines.beam.work import rates
+from pfsp_gpu.engines.beam import Forward, TwoEnded
+from pfsp_gpu.engines.beam.checkup import rates
 from pfsp_gpu.model.errors import BackendError
 from pfsp_gpu.model.generate import generate
+from pfsp_gpu.model.objective import Objective
+from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.plain_shop import PlainShop
 
 SIZES = [(50, 20), (100, 60), (500, 20)]
 CASES = [  # instance, method, objective
@@ -26,6 +30,7 @@ CASES = [  # instance, method, objective
     ("ta055", "auto", "makespan"),
     ("ta081", "auto", "makespan"),
     ("ta081", "beam", "makespan"),
+    ("ta081", "auto", "flowtime"),
     ("ta087", "auto", "makespan"),
     ("ta101", "auto", "makespan"),
     ("ta102", "auto", "makespan"),
@@ -38,9 +43,11 @@ def speeds(gpu: Gpu, cpu: Cpu, size: tuple[int, int], seconds: float) -> Iterato
         return [f"{size[0]}×{size[1]}", what, *figures]
 
     shop, devices = generate(*size), (gpu, cpu)
-    nodes, moves = zip(*(rates(device, shop, seconds) for device in devices), strict=True)
-    yield row("beam nodes", *nodes)
-    yield row("beam moves", *moves)
+    forward = Forward(flatten(shop, Objective("flowtime")))
+    for name, kind in ("two-ended", TwoEnded(PlainShop.of(shop))), ("forward", forward):
+        nodes, moves = zip(*(rates(device, kind, seconds) for device in devices), strict=True)
+        yield row(f"{name} beam nodes", *nodes)
+        yield row(f"{name} beam moves", *moves)
     for name, engine in ("heat-bath moves", heat_bath), ("Metropolis moves", metropolis):
         yield row(name, *(engine.moves_per_second(device, shop, seconds) for device in devices))
 

@@ -29,11 +29,13 @@ from tests.engines.builds import BUILDS
 
 SIZES = [(50, 20), (100, 20), (500, 20)]
 HEAT_BATH, METROPOLIS = "heat bath, 16 bits, shared", "Metropolis, 32 bits, line, shared"
-HELD, STREAMED = "beam, 20 machines held", "beam, 0 machines held"
+HELD, STREAMED = "two-ended, 20 machines held", "two-ended, 0 machines held"
+FORWARD = "forward, 20 machines held"
 # Each inner loop is the shortest with so many of one instruction: build, opcode, count, cells.
 LOOPS = {
-    "beam, 20 machines": (HELD, "LDG.E.128", 5, 20),
-    "beam, more": (STREAMED, "LDG.E.128", 10, 24),
+    "two-ended, 20 machines": (HELD, "LDG.E.128", 5, 20),
+    "two-ended, more": (STREAMED, "LDG.E.128", 10, 24),
+    "forward, 20 machines": (FORWARD, "LDG.E.128", 6, 20),
     "heads and tails": (HEAT_BATH, "SHFL.UP", 4, 8),
     "pricing": (HEAT_BATH, "LDS", 15, 10),
     "Metropolis": (METROPOLIS, "STS", 5, 5),
@@ -58,7 +60,7 @@ def residency(architectures, name, workspaces):
 
 def beams(architecture):
     yield f"sm_{architecture}"
-    for name in (HELD, STREAMED):
+    for name in (HELD, STREAMED, FORWARD):
         registers = compiled(architecture, name).used("advance", "registers")
         resident = ARCHITECTURES[architecture].resident_blocks
         yield f"{registers}; {resident(beam.THREADS, registers, beam.SHARED_BYTES)}"
@@ -89,7 +91,7 @@ def main():
     residency(architectures, METROPOLIS, [metropolis.workspace_bytes(each) for each in problems])
 
     print("\nRegisters and resident beams a multiprocessor\n")
-    table(["architecture", HELD, STREAMED], map(beams, architectures))
+    table(["architecture", HELD, STREAMED, FORWARD], map(beams, architectures))
 
     rows = []
     for architecture in architectures:

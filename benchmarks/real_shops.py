@@ -1,33 +1,17 @@
-"""`auto` on hybrid shops, setups and flow time, and against the published annealers.
+"""`auto` on hybrid shops, and against the published annealers.
 
-python benchmarks/real_shops.py [hybrid] [setups] [flowtime] [hybrid-sa] [vns-sa] [--every K]
+python benchmarks/real_shops.py [hybrid] [hybrid-sa] [vns-sa] [--every K]
 """
 
 import argparse
-import tarfile
-import tempfile
 from collections import defaultdict
 from itertools import product
-from pathlib import Path
 from statistics import mean
 
 from common import data_folder, hardware, rpd, table
 
 import pfsp_gpu
 from pfsp_gpu.model.generate import generate
-
-
-def against_best_known(shops, options, group, **budget):
-    gaps = defaultdict(list)
-    for shop in shops[:: options.every]:
-        result = pfsp_gpu.solve(shop, threads=options.threads, backend="cpu", **budget)
-        for name in (group(shop), "all"):
-            gaps[name].append(rpd(result.value, result.best_known))
-    rows = [
-        [name, len(found), sum(gap <= 0 for gap in found), f"{mean(found):.3f}"]
-        for name, found in sorted(gaps.items(), key=lambda item: item[0] == "all")
-    ]
-    table(["shops", "count", "at the best known", "ARPD"], rows)
 
 
 def against_method(method, cases, options):
@@ -48,26 +32,17 @@ def against_method(method, cases, options):
     table(["size", "objective", "auto", method, "better", "equal", "worse"], rows)
 
 
-def size(shop):
-    return f"{shop.jobs}×{shop.stages}"
-
-
 def hybrid(options):
-    shops = pfsp_gpu.read_all(data_folder() / "hybrid/carlier_neron")
-    against_best_known(shops, options, size, time=1)
-
-
-def setups(options):
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(data_folder() / "setups/sdst.tar.xz") as archive:
-            archive.extractall(folder, filter="data")
-        shops = [shop for shop in pfsp_gpu.read_all(Path(folder, "sdst")) if shop.jobs == 50]
-    against_best_known(shops, options, lambda shop: shop.name.split("_")[0], time_factor=30)
-
-
-def flowtime(options):
-    shops = pfsp_gpu.read_all("ta031-ta060")
-    against_best_known(shops, options, size, time_factor=30, objective="flowtime")
+    gaps = defaultdict(list)
+    for shop in pfsp_gpu.read_all(data_folder() / "hybrid/carlier_neron")[:: options.every]:
+        result = pfsp_gpu.solve(shop, threads=options.threads, backend="cpu", time=1)
+        for name in (f"{shop.jobs}×{shop.stages}", "all"):
+            gaps[name].append(rpd(result.value, result.best_known))
+    rows = [
+        [name, len(found), sum(gap <= 0 for gap in found), f"{mean(found):.3f}"]
+        for name, found in sorted(gaps.items(), key=lambda item: item[0] == "all")
+    ]
+    table(["shops", "count", "at the best known", "ARPD"], rows)
 
 
 def hybrid_sa(options):
@@ -88,7 +63,7 @@ def vns_sa(options):
 
 
 def main():
-    parts = {f.__name__.replace("_", "-"): f for f in (hybrid, setups, flowtime, hybrid_sa, vns_sa)}
+    parts = {f.__name__.replace("_", "-"): f for f in (hybrid, hybrid_sa, vns_sa)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; all by default")
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th shop")

@@ -16,4 +16,4 @@ def test_gpu_ratio_prints_both_devices_speeds_and_results(monkeypatch, capsys):
     runpy.run_path(str(FOLDER / "gpu_ratio.py"), run_name="__main__")
     lines = capsys.readouterr().out.splitlines()
     assert lines[0].startswith("Emulated GPU (sm_86")
-    assert [line.count("|") for line in lines if "50×20" in line] == [6] * 4 + [7] * 2
+    assert [line.count("|") for line in lines if "50×20" in line] == [6] * 6 + [7] * 2

@@ -50,6 +50,9 @@ class TestSameAsTheCpu:
             pytest.param(generate(32, 32), {"chains": 33, "steps": 12}, id="32x32"),
             pytest.param(generate(24, 21), BEAMS, id="beams"),
             pytest.param(generate(14, 14), MANY_BEAMS, id="a GPU's batches"),
+            pytest.param(generate(12, 4), BEAMS | {"objective": "flowtime"}, id="forward beams"),
+            pytest.param(generate(12, 4, "setups"), {"method": "auto"}, id="rivals"),
+            pytest.param(generate(12, 4, "max-wait"), {"method": "auto"}, id="waits"),
             pytest.param(generate(1, 3), {}, id="one job"),
             pytest.param(generate(5, 1), {}, id="one machine"),
             pytest.param(generate(12, 9).times / 7, {}, id="decimals"),
@@ -219,10 +222,17 @@ def test_beams_that_ended_before_a_fault_in_mid_batch_are_kept(monkeypatch, budg
     assert result.value == min(evaluate(shop, order.tolist()).value for order in ended)
 
 
-def test_a_gpu_whose_beams_differ_from_the_cpus_is_not_used(monkeypatch):
-    emulate(monkeypatch).edit = lambda source: source.replace("either - tilt", "either + tilt")
-    result, notices = notices_of(generate(14, 14), **MANY_BEAMS)
-    assert (result.backend, "failed the self-test of two_ended.cu" in notices) == ("cpu", True)
+@pytest.mark.parametrize(
+    ("objective", "file", "fault"),
+    [
+        ("makespan", "two_ended.cu", ("either - tilt", "either + tilt")),
+        ("flowtime", "forward.cu", ("term.rate = held, held = rate", "term.rate = rate")),
+    ],
+)
+def test_a_gpu_whose_beams_differ_from_the_cpus_is_not_used(monkeypatch, objective, file, fault):
+    emulate(monkeypatch).edit = lambda source: source.replace(*fault)
+    result, notices = notices_of(generate(14, 14), objective=objective, **MANY_BEAMS)
+    assert (result.backend, f"failed the self-test of {file}" in notices) == ("cpu", True)
 
 
 def test_a_fault_in_mid_run_sets_the_exit_status(monkeypatch, capsys):
@@ -239,7 +249,8 @@ def test_a_fault_in_mid_run_sets_the_exit_status(monkeypatch, capsys):
     [
         (beam.Work, {"method": "beam"}),
         (heat_bath.Work, {"method": "anneal"}),
-        (metropolis.Work, {"objective": "flowtime"}),
+        (beam.Work, {"method": "beam", "objective": "flowtime"}),
+        (metropolis.Work, {"method": "anneal", "objective": "flowtime"}),
         (metropolis.Work, {"method": "osman-potts", "chains": 40}),
     ],
 )

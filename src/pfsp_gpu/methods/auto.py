@@ -26,7 +26,7 @@ def search(run: Run) -> None:
         return
     if is_plain_makespan(run.shop, run.objective):
         _on_a_plain_shop(run)
-    elif shop := openings.offer_rules(run):
+    elif shop := openings.offer_rules(run):  # 1. See docs/lines.md.
         _on_another_shop(run, shop)
 
 

@@ -42,7 +42,7 @@ class Relay:
         self._search_until(until)
 
     def anneal(self, share: float, warmth: float) -> float:
-        """The best orders, for this share of what is left. Says what share of the value it saved."""
+        """The best orders, for this share of what is left. Gives the share of the value saved."""
         if self._run.over():
             return 0
         starts = sorted((order for each in self._rivals for order in each.orders), key=self._value)

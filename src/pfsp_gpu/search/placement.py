@@ -90,6 +90,12 @@ class Placement:
         self.credited = gpu
         return gpu
 
+    def stay_on_cpu(self, what: str) -> None:
+        """For a search that has no kernel for a GPU."""
+        if self._gpu is not None:
+            self.credited = self._cpu
+            self.say(f"Using the CPU, which alone has a search for {what}.")
+
     def give_up_gpu(self, error: BackendError) -> None:
         """It has failed, so the rest of the run is the CPU's."""
         self._gpu, self.credited = None, self._cpu

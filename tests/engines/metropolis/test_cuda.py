@@ -41,6 +41,17 @@ def test_no_races_overruns_or_undefined_behaviour(monkeypatch, sanitizer, kind, 
     assert chains_story(make, *story) == chains_story(ReferenceChains, *story)
 
 
+@SANITIZERS
+@pytest.mark.parametrize(("machines", "is_shared"), [(1, True), ([2, 1, 3], False)])
+def test_nor_with_tied_stages(monkeypatch, sanitizer, machines, is_shared):
+    emulate(monkeypatch, sanitizer=sanitizer)
+    ties = {"blocking": [True, False, False], "max_wait": [40, 5, None]}
+    shop = Shop(generate(35, 3).times, machines=np.broadcast_to(machines, 3).tolist(), **ties)
+    story = flatten(shop, Objective("makespan")), SHIFTS, 2, 40
+    make = partial(BlockChains, open_gpu(0), allow_shared=is_shared)
+    assert chains_story(make, *story) == chains_story(ReferenceChains, *story)
+
+
 @pytest.mark.parametrize(
     ("bits", "kind", "is_shared"),
     [

@@ -108,7 +108,7 @@ class Costs(NamedTuple):
 class Habits(NamedTuple):
     """How the planner uses a kind of beam. `control` explains wholes and parts."""
 
-    # A beam costs the work so far, divided by the first number + the second for each beam beside it.
+    # A beam costs the work so far, over the first number + the second for each beam beside it.
     whole_growth: tuple[int, int]
     part_growth: tuple[int, int]
     whole_shares: tuple[float, float]  # of the work, in each half of the budget

@@ -93,11 +93,8 @@ class Annealer:
 
     def _slice(self, last_step: int | None, share: float) -> int:
         """How many steps to take next."""
-        run = self._run
-        seconds, most = (
-            self._device.slice_seconds,
-            max(FIRST_LOOK, run.steps_done - self._first_step),
-        )
+        run, seconds = self._run, self._device.slice_seconds
+        most = max(FIRST_LOOK, run.steps_done - self._first_step)
         if last_step is not None:
             most = min(last_step, self._next_look) - run.steps_done
         elif (left := self._began + self._seconds() * share - run.elapsed()) > 0:

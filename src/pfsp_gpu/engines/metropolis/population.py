@@ -60,7 +60,7 @@ def anneal_population(
         run,
         _guided(shop),
         rules,
-        lambda count: np.resize(starts, (count, jobs)),
+        lambda count: np.resize(np.array(starts, np.int32), (count, jobs)),
         chains_under_steps=CHAINS_UNDER_STEPS,
     )
     first_step = steps_before = run.steps_done

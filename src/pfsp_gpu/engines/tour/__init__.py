@@ -4,6 +4,7 @@ If no job may wait, the time from one job's start to the next one's depends on t
 makespan is the sum of these *distances*, around a tour that passes a *depot* for the order's ends.
 """
 
-from pfsp_gpu.engines.tour.control import is_tour, shorten_tour
+from pfsp_gpu.engines.tour.control import shorten_tour
+from pfsp_gpu.engines.tour.graph import is_tour
 
 __all__ = ["is_tour", "shorten_tour"]

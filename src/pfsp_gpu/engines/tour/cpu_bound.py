@@ -49,9 +49,8 @@ class Auction(NamedTuple):
 
 def measure(shop: FlatShop, offsets: Offsets, jobs: range, distances: Array) -> None:
     """Fill these jobs' rows. The depot is the last."""
-    _fill(
-        offsets, shop.setups, shop.stages[:, SETUP_COLUMN].copy(), jobs.start, jobs.stop, distances
-    )
+    columns = shop.stages[:, SETUP_COLUMN].copy()
+    _fill(offsets, shop.setups, columns, jobs.start, jobs.stop, distances)
 
 
 @kernel

@@ -42,19 +42,17 @@ class Tour(NamedTuple):
         best, spare, queue = np.tile(nodes, (3, 1))
         moves, is_queued = np.zeros((MOST_MOVES, 3), np.int64), np.ones(size, np.bool_)
         counts = np.array([arrival.sum(), arrival.sum(), 0, size, 0])
-        return cls(
-            nodes.copy(),
-            places,
-            before,
-            arrival,
-            best,
-            spare,
-            moves,
-            queue,
-            is_queued,
-            0 * nodes,
-            counts,
-        )
+        arrays = places, before, arrival, best, spare, moves, queue, is_queued, 0 * nodes, counts
+        return cls(nodes.copy(), *arrays)
+
+    @property
+    def length(self) -> int:
+        return int(self.counts[LENGTH])
+
+    @property
+    def shortest(self) -> int:
+        """The length of `best`."""
+        return int(self.counts[BEST])
 
 
 @inline

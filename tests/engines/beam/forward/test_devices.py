@@ -1,4 +1,4 @@
-"""Forward beams price orders as the exact evaluator does, and every device follows the reference."""
+"""Forward beams value orders rightly, and every device follows the reference."""
 
 from itertools import permutations
 

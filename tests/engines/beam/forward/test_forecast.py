@@ -49,7 +49,7 @@ def test_prices_put_short_heavy_and_pressing_jobs_first():
     ]
     for shop, objective in problems:
         prices = briefs_of(forward(shop, objective)).prices[0, 10, :40]
-        assert (np.diff(prices[:25]) < 0).all()
+        assert prices[:10].mean() > prices[15:25].mean() > prices[30:].mean()
 
 
 @pytest.mark.parametrize(

@@ -57,16 +57,21 @@ class Scratch(NamedTuple):
     @classmethod
     def of(cls, jobs: int, machines: int) -> "Scratch":
         padded, stages = jobs + GROUP, min(jobs, MOST_STAGES) + 1
-        by_stage = aligned_zeros((3, stages, padded), np.float32)
+        costs, chances, present = aligned_zeros((3, stages, padded), np.float32)
+        places, heats, tolls = np.zeros((3, stages))
+        starts, ends, urgency, calm = np.zeros((4, jobs + 1))
         return cls(
             aligned_zeros((machines, LANES), np.float32),
             aligned_zeros((MOST_AT_ONCE, machines + QUAD, LANES), np.float32),
             np.zeros((2, machines), np.float32),
-            *np.zeros((4, jobs + 1)),
+            starts,
+            ends,
+            urgency,
+            calm,
             np.zeros((KINDS + 4, padded), np.float32),
             np.zeros((3, padded), np.float32),
             np.zeros(KINDS, np.float32),
-            Assignment(*by_stage, *np.zeros((3, stages)), np.zeros(GROUP, np.float32)),
+            Assignment(costs, chances, present, places, heats, tolls, np.zeros(GROUP, np.float32)),
         )
 
 
@@ -136,13 +141,9 @@ def _balance(profiles: Profiles, window: Window, room: Scratch) -> None:
     """Scale the rows and columns of the window's affinities until each adds up to 1, as Sinkhorn
     does. A job that needs a large scale has few good neighbours.
     """
-    leaving, entering, sums, jobs = (
-        room.scales[0],
-        room.scales[1],
-        room.scales[2],
-        len(window.order),
-    )
-    own, zero = window.order[window.first : window.after], splat(sums, GROUP, 0)
+    leaving, entering, sums = room.scales[0], room.scales[1], room.scales[2]
+    jobs, own = len(window.order), window.order[window.first : window.after]
+    zero = splat(sums, GROUP, 0)
     for job in range(jobs):
         entering[job] = 0
     for job in own:

@@ -80,10 +80,8 @@ def linearise(tables: Tables, nodes: Array, level: Level, terms: Array) -> Vecto
         at = TERMS * LANES * k
         soft = load(terms, at + LANES, zero) * scale
         spent = multiply_add(soft, load(terms, at, zero), spent)
-        rate, relief = (
-            soft + level.plain * level.shares[k],
-            (soft - level.soft * even) * -level.load,
-        )
+        rate = soft + level.plain * level.shares[k]
+        relief = (soft - level.soft * even) * -level.load
         if tables.is_direct:  # a machine is free when the job ends there, or starts at the next
             if len(tables.ties) and tables.ties[k, BLOCKING]:
                 rate, held = held, rate
@@ -117,11 +115,8 @@ def _price_by_front(
     tables: Tables, room: Workspace, nodes: Array, lasts: Vector, job: int
 ) -> Vector:
     zero, front = native(nodes), room.fetched[SPARE]
-    cost, paid, relieved = (
-        append(tables, room.fetched, (lasts & 0) + job, lasts, nodes, front),
-        zero,
-        zero,
-    )
+    cost = append(tables, room.fetched, (lasts & 0) + job, lasts, nodes, front)
+    paid = relieved = zero
     for k in range(tables.times.shape[1]):
         at, time = TERMS * LANES * k, load(room.fetched[TIMES], k * LANES, zero)
         paid = multiply_add(load(room.terms, at + LANES, zero), load(front, k * LANES, zero), paid)

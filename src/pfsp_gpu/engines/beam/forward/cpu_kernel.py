@@ -1,5 +1,7 @@
 """The forward beams of a batch, one after another, with a node in each lane of a vector."""
 
+from typing import Any
+
 import numpy as np
 
 from pfsp_gpu.devices.cpu.fused import multiply_add
@@ -69,9 +71,8 @@ def _level(batch: Batch, beam: int, room: Workspace, depth: int, horizon: int) -
     lower, upper = briefs.prices[window, left // stride], briefs.prices[window, left // stride + 1]
     dearness, leavings = one + guide[Trait.MORE_PRICE.value], briefs.leavings[window]
     for job in range(horizon):
-        cost = room.rewards[PRICES, job] = (
-            lower[job] + (upper[job] - lower[job]) * beyond
-        ) * dearness
+        cost = (lower[job] + (upper[job] - lower[job]) * beyond) * dearness
+        room.rewards[PRICES, job] = cost
         room.rewards[GAINS, job] = now[LEAVING] * leavings[job] - cost
     soft = now[URGENCY] * now[SOFT_SHARE]
     return Level(
@@ -187,7 +188,8 @@ def search(
         if depth == 0:
             _begin(batch, beam, room)
             size = 1
-        length, width, layer = batch.lengths[beam], np.int64(batch.widths[beam]), depth & 1
+        length, layer = batch.lengths[beam], depth & 1
+        width: Any = np.int64(batch.widths[beam])
         horizon, spent = count_depth(batch, beam, depth, size)
         level, effort = _level(batch, beam, room, depth, horizon), effort - spent
         count = _expand(tables, level, room, pool, layer, (size, horizon, width))

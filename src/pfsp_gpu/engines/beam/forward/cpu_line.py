@@ -1,4 +1,4 @@
-"""Adding a job to a vector of fronts, which are [machine][lane], by the rules of `model.decoder`."""
+"""Adding a job to a vector of fronts, [machine][lane], by the rules of `model.decoder`."""
 
 import numpy as np
 

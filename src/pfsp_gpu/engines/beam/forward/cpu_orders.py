@@ -20,10 +20,8 @@ from pfsp_gpu.engines.beam.task import QUAD
 
 
 def values(tables: Tables, span_price: float, orders: Array) -> Array:
-    found, front = (
-        np.empty(len(orders) + LANES),
-        np.empty((tables.times.shape[1], LANES), np.float32),
-    )
+    found = np.empty(len(orders) + LANES)
+    front = np.empty((tables.times.shape[1], LANES), np.float32)
     _fill_values(tables, span_price, orders, _fetched(tables), front, found)
     return found[: len(orders)]
 

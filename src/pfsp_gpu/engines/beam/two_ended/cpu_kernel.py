@@ -1,5 +1,7 @@
 """The two-ended beams of a batch, one after another, with a node in each lane of a vector."""
 
+from typing import Any
+
 import numpy as np
 
 from pfsp_gpu.devices.cpu.jit import inline, kernel
@@ -199,7 +201,8 @@ def search(
         if depth == 0:
             _begin(tables, batch, beam, room)
             size = 1
-        length, width, layer = batch.lengths[beam], np.int64(batch.widths[beam]), depth & 1
+        length, layer = batch.lengths[beam], depth & 1
+        width: Any = np.int64(batch.widths[beam])
         horizon, spent = count_depth(batch, beam, depth, size)
         level, effort = _level(tables, batch, beam, room, depth), effort - spent
         count = _expand(tables, level, room, pool, layer, (size, horizon, width))

@@ -28,7 +28,7 @@ def makespans(times: Ints, setups: Ints | None, orders: Orders) -> Ints:
 
 
 @inline
-def _setup(setups: Ints | None, before: int, job: int, machine: int) -> int:
+def _setup(setups: Ints | None, before: int, job: int, machine: int | np.uint64) -> int:
     return 0 if setups is None else setups[1 + before, 1 + job, machine]
 
 

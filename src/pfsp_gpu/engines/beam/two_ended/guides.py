@@ -58,7 +58,7 @@ def setup_weights(tables: Tables) -> NDArray[np.float64]:
     _, jobs, machines = tables.times.shape
     size = min(float(tables.pending.mean(dtype=float)) / USUAL_SETUP, 4)
     shape = np.log(np.clip([jobs / 100, machines / 10], 0.4, 3))
-    return min(2 * size, 1) * np.array([1, np.log(max(size, 0.5)), *shape])
+    return np.array([1, np.log(max(size, 0.5)), *shape], np.float64) * min(2 * size, 1)
 
 
 def first_guide(shop: PlainShop, tables: Tables) -> NDArray[np.float64]:
