@@ -28,7 +28,7 @@ def forward(shop, objective="flowtime"):
     return Forward(flatten(shop, Objective.parse(objective)))
 
 
-def line(jobs, machines, setups=0, seed=0, **more):
+def line(jobs, machines, /, setups=0, seed=0, **more):
     """With dates and weights, and setups of up to so much."""
     random = np.random.default_rng(seed)
     return Shop(

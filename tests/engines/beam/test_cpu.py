@@ -17,10 +17,12 @@ from tests.engines.beam.stories import finished, plain, story
 
 ON_X86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="needs an x86-64 CPU")
 STORY = """
+import os
 from pfsp_gpu.devices import Cpu
 from tests.engines.beam.stories import KINDS, story
 beams = [{"width": 100}, {"width": 7, "first": 5, "length": 40, "choices": 20, "below": 1e6}] * 5
-told = [list(story(Cpu(1), KINDS[name](50, 20), *beams)) for name in ("two-ended", "forward")]
+names = KINDS if "PFSP_ALL" in os.environ else ["two-ended"]  # each takes long to compile
+told = [list(story(Cpu(1), KINDS[name](50, 20), *beams)) for name in names]
 """
 
 

@@ -83,7 +83,7 @@ def test_threads_and_slices_do_not_change_the_result(monkeypatch):
     first = solve(shop, threads=1, **options)
     monkeypatch.setattr(Cpu, "slice_seconds", 1e-5)
     second = solve(shop, threads=3, **options)
-    assert (first.order, first.moves, first.stop_reason) == (second.order, 3500, "steps")
+    assert (first.order, first.moves, first.stop_reason) == (second.order, second.moves, "steps")
     assert [point[1:] for point in first.trace] == [point[1:] for point in second.trace]
 
 

@@ -32,9 +32,7 @@ class Regime(NamedTuple):
     moves: tuple[Move, ...]
     first_climbs: float  # the share of moves that climb, at the start and at the end
     last_climbs: float
-    ample_sweeps: float = (
-        1000  # with fewer, a run cannot win back what heat loses, and stays cooler
-    )
+    ample_sweeps: float = 1000  # with fewer, a run cannot win back what heat loses
 
     def climbs(self, done: float, sweeps: float) -> float:
         """The share to aim at, when this much of a run of so many sweeps is done."""

@@ -40,7 +40,7 @@ def test_a_delay_costs_as_much_as_there_are_late_jobs_after_it():
 
 
 def test_prices_put_short_heavy_and_pressing_jobs_first():
-    """A job that is dear to leave is placed early."""
+    """A job whose price grows most by waiting is placed first."""
     rising, even = np.arange(10, 90, 2), np.full((40, 1), 50)
     problems = [
         (Shop(rising[:, None]), "flowtime"),
@@ -48,8 +48,9 @@ def test_prices_put_short_heavy_and_pressing_jobs_first():
         (Shop(even, due=50 * np.arange(1, 41)), "tardiness"),
     ]
     for shop, objective in problems:
-        prices = briefs_of(forward(shop, objective)).prices[0, 10, :40]
-        assert prices[:10].mean() > prices[15:25].mean() > prices[30:].mean()
+        prices = briefs_of(forward(shop, objective)).prices[0, :, :40]
+        waiting = prices[5] - prices[35]
+        assert waiting[:10].mean() > waiting[15:25].mean() > waiting[30:].mean()
 
 
 @pytest.mark.parametrize(
@@ -77,9 +78,9 @@ def test_a_narrow_beam_beats_neh_and_a_wider_one_does_better(cpu, features, obje
 
 def test_a_bond_keeps_more_of_the_given_orders_neighbours():
     kind, kept = forward(generate(60, 5, "blocking"), "makespan"), []
-    for bond in (0, 0.3):
+    for bond in (0, 1):
         batch = listed_batch(kind, 1, firsts=0, lengths=60, widths=64, choices=60)
         batch.briefs.bonds[:] = bond
         LaneBeams(kind, batch, range(1), []).advance(1)
         kept.append((np.diff(batch.orders[0].astype(int)) == 1).sum())
-    assert kept[1] > kept[0] + 5
+    assert kept[1] > kept[0] + 20

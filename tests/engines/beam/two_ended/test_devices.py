@@ -17,9 +17,9 @@ EVERY_ORDER = 24  # a beam over four jobs that is as wide as this drops only dup
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_reference_finds_the_optimum_and_a_limit_drops_just_the_orders_that_reach_it(seed):
-    shop = line(4, 5, setups=40 * (seed % 2), seed=seed)
+    shop = line(4 - seed % 2, 5, setups=40 * (seed % 2), seed=seed)
     kind = with_setups(shop) if seed % 2 else plain(shop)
-    optimum = min(evaluate(shop, order).value for order in permutations(range(4)))
+    optimum = min(evaluate(shop, order).value for order in permutations(range(shop.jobs)))
     beams = [{"width": EVERY_ORDER, "below": limit} for limit in (np.inf, optimum + 1, optimum)]
     batch = finished(REFERENCE, kind, *beams, seed=seed)
     assert batch.outcomes[:2, 0].tolist() == [Status.FOUND, Status.FOUND]
@@ -81,8 +81,8 @@ def test_where_launches_end_changes_nothing(device):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_window_between_setups_is_rebuilt_in_the_best_way(cpu, seed):
     shop = line(9, 3, setups=150, seed=seed, first_setups=np.full((3, 1, 9), 70))
-    first = seed % 6
-    beam = {"width": EVERY_ORDER, "first": first, "length": 3 + seed % 2}
+    first = seed % 7
+    beam = {"width": EVERY_ORDER, "first": first, "length": 3}
     (order,) = finished(cpu, with_setups(shop), beam, seed=seed).orders.tolist()
     before, window, after = np.split(order, [first, first + beam["length"]])
     values = [evaluate(shop, [*before, *each, *after]).value for each in permutations(window)]

@@ -64,9 +64,8 @@ class TwoEnded:
         shop, shares = self.shop, batch.guides[:, Trait.FRONT]
         shares[:] = np.minimum(np.maximum(shares, 0), 1)
         limits = np.minimum((below - 0.5) / shop.typical, FAR)
-        ends = (
-            roots(shop.times, self.setups, batch.orders, batch.firsts, batch.lengths) / shop.typical
-        )
+        ticks = roots(shop.times, self.setups, batch.orders, batch.firsts, batch.lengths)
+        ends = ticks / shop.typical
         return batch._replace(briefs=Briefs(limits.astype(np.float32), ends.astype(np.float32)))
 
     def values(self, orders: NDArray[np.uint16]) -> NDArray[np.int64]:

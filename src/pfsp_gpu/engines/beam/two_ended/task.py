@@ -30,9 +30,7 @@ class Trait(IntEnum):
     CROSSING = 6  # the cost of a path's step to the next machine, in those machines' mean times
     REMAINING = 9  # how much of that is the mean of the jobs that are left, and not of all
     LOAD = 12  # the weight of the work that is left
-    LASTING = (
-        15  # at 1 the rewards fade in step with the jobs that are left, and at 0 with its cube
-    )
+    LASTING = 15  # at 1 the rewards fade with the share of jobs left, and at 0 with its cube
     # Rewards for placing a job at one end, which are penalties at the other:
     SLOPE = 16  # its times grow along the line, so that Johnson's rule would put it first
     TWIST = 17  # they grow near both ends of the line, and fall between
