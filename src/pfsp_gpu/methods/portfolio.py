@@ -34,6 +34,7 @@ from pfsp_gpu.search.thread_queue import LONGEST_ADVANCE, ThreadQueue
 
 LEAST_QUOTA = 0.02  # of work, however few the steps
 FIRST_ANSWER = 0.5  # however long the budget, the first beams cost no more than this
+FIRST_SHARE = 0.03  # nor than this share of it, on a line, where they soon face a trial
 LAST_BEAMS = 3  # a beam leaves time for so many of its cost
 
 
@@ -134,7 +135,8 @@ class Portfolio(ABC):
     def _outlook(self) -> tuple[float, float]:
         progress, left = self._budget()
         most = left / self._planner.size.side_by_side / LAST_BEAMS
-        return min(progress, 1), min(most, FIRST_ANSWER + self._work)
+        first = FIRST_ANSWER if self.prover else min(FIRST_ANSWER, FIRST_SHARE * LAST_BEAMS * most)
+        return min(progress, 1), min(most, first + self._work)
 
     def _propose_proof(self) -> ProofTurn | None:
         if not (self.prover and self._elite.members):

@@ -3,6 +3,7 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
 from functools import partial
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,6 +54,8 @@ def decode(ticks: TickShop, order: Sequence[int], decoding: Decoding) -> Iterato
         if len(section) == 1 and len(stage.durations) == 1:
             only = np.zeros_like(sequence)
             plans = [_given_machines(stage, sequence, arrivals, early_setups, only)]
+        elif all(len(each.durations) == 1 for each in section):
+            plans = _tied_line(section, sequence, arrivals, early_setups)
         elif len(section) == 1 and stage.interchangeable:
             plans = [_identical_machines(stage, sequence, arrivals)]
         else:
@@ -96,6 +99,33 @@ def _given_machines(
         work = setups[queue] + stage.durations[machine, queue]
         ends[queue] = queue_ends(np.maximum(ready, 0), work)
     return StagePlan(sequence, machines, setups, ends)
+
+
+def _tied_line(
+    section: Sequence[Stage], sequence: NDArray[np.intp], arrivals: NDArray[Any], early_setups: bool
+) -> list[StagePlan]:
+    """As `_job_by_job`, but several times as fast, since there are no machines to choose."""
+    only = np.zeros_like(sequence)
+    plans = [_given_machines(stage, sequence, arrivals, early_setups, only) for stage in section]
+    setups = np.transpose([plan.setups[sequence] for plan in plans])
+    times = np.transpose([stage.durations[0, sequence] for stage in section])
+    leads, stays = (setups, times) if early_setups else (0 * setups, setups + times)
+    ties = [(k, stage.blocking, stage.max_wait) for k, stage in enumerate(section[:-1])][::-1]
+    free, rows = [0] * len(section), []
+    for moment, lead, stay in zip(
+        arrivals[sequence].tolist(), leads.tolist(), stays.tolist(), strict=True
+    ):
+        ready = zip(map(add, free, lead), stay, strict=True)
+        ends = [moment := (start if start > moment else moment) + own for start, own in ready]
+        free[-1], entry = moment, moment - stay[-1]
+        for k, blocking, max_wait in ties:
+            if max_wait is not None and ends[k] < entry - max_wait:
+                ends[k] = entry - max_wait
+            free[k], entry = entry if blocking else ends[k], ends[k] - stay[k]
+        rows.append(ends)
+    for plan, column in zip(plans, np.array(rows, arrivals.dtype).T, strict=True):
+        plan.ends[sequence] = column
+    return plans
 
 
 def _identical_machines(

@@ -64,9 +64,10 @@ class Run:
         self.steps_done = 0
         self.is_under_way = False  # whether beams have found an order; chains have `steps_done`
         self.stop_reason: StopReason | None = None
+        self._offer_seconds = math.inf  # the least so far, since the first fills caches
         self.bound = lower_bound(shop, self.objective)
         self.order: Order = options.start or tuple(range(shop.jobs))
-        self.value = score(shop, self.order, self.objective).value
+        self.value = self._evaluate(self.order)
         # The listed order is only a fallback: a heuristic reports its own order, even a worse one.
         self._is_fallback = options.start is None
         self._on_progress = on_progress
@@ -79,16 +80,20 @@ class Run:
         return perf_counter() - self._began
 
     def remaining(self) -> float:
-        """Seconds until the deadline; infinite if there is none."""
-        return math.inf if self.seconds is None else self.seconds - self.elapsed()
+        """Seconds until the deadline, less those of a last offer; infinite if there is none."""
+        if self.seconds is None:
+            return math.inf
+        return self.seconds - self.elapsed() - self._offer_seconds
 
     def offer(self, order: Iterable[Any]) -> None:
         """Evaluate an order exactly, and keep it if it is the best so far."""
-        began, jobs = perf_counter(), tuple(map(int, order))
+        jobs = tuple(map(int, order))
         if sorted(jobs) != list(range(self.shop.jobs)):
             raise RuntimeError("A search returned an order that does not hold each job once.")
-        value = score(self.shop, jobs, self.objective).value
-        self._rested = perf_counter() + OFFER_REST * (perf_counter() - began)
+        value = self.value
+        if jobs != self.order:
+            value = self._evaluate(jobs)
+            self._rested = perf_counter() + OFFER_REST * self._offer_seconds
         if self._is_fallback or value < self.value:
             self.order, self.value, self._is_fallback = jobs, value, False
 
@@ -165,6 +170,12 @@ class Run:
             runs=(RunSummary(self.seed, to_number(self.value), seconds),),
             trace=tuple(self._trace),
         )
+
+    def _evaluate(self, order: Order) -> Fraction:
+        began = perf_counter()
+        value = score(self.shop, order, self.objective).value
+        self._offer_seconds = min(self._offer_seconds, perf_counter() - began)
+        return value
 
     def _reason_to_stop(self) -> StopReason | None:
         if not self._is_fallback:

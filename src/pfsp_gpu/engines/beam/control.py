@@ -24,6 +24,7 @@ Ints = NDArray[np.int64]
 MEMORY = 2**28  # bytes for the nodes of all the beams on a CPU's threads
 BEAM_MEMORY = 2**25  # and for each beam of a batch of a fixed size, on any device
 LONGEST_DEPTH = 0.02  # of cost: a beam cannot pause within a depth
+STARVED_SHARE = 0.9  # of the work, for wholes that are still too narrow
 COMPLETION_SHARE = 0.12  # of the batches that are not whole
 PART_SIZES = 0.25, 0.9  # as shares of the order
 COMPLETION_KEEPS = 0.2  # at most this share of a proof's path
@@ -79,6 +80,7 @@ class Planner:
         self._random = np.random.default_rng(seed)
         self._guides = kind.guides(self._random)
         self._owed = 0.0  # the work by which whole beams are behind their share
+        self._is_starved = False
         elite.size = max(elite.size, min(size.at_once // BEAMS_PER_FAMILY, MOST_FAMILIES))
 
     def propose(self, progress: float, most: float) -> Plan:
@@ -90,14 +92,16 @@ class Planner:
         alone, beside = self._habits.whole_growth if is_whole else self._habits.part_growth
         cost = self.work / (alone + beside * (self.size.at_once - 1))
         cost = min(cost, most * self.size.side_by_side / self.size.at_once)
-        cost = max(cost, WORTHWHILE * self._costs.start)
+        cost = max(cost, min(WORTHWHILE * self._costs.start, most / 4))
         if is_whole:
             plan = self._wholes(cost, most)
+            self._is_starved = bool(plan.batch.widths[0] < self._habits.fair_width)
         elif self._elite.leads and self._random.random() < COMPLETION_SHARE:
             plan = self._completions(cost, most)
         else:
             plan = self._parts(cost, most, progress)
-        self._owed += plan.cost * (self._habits.whole_shares[progress > 0.5] - is_whole)
+        share = STARVED_SHARE if self._is_starved else self._habits.whole_shares[progress > 0.5]
+        self._owed += plan.cost * (share - is_whole)
         self.work += plan.cost
         return plan
 

@@ -112,6 +112,7 @@ class Habits(NamedTuple):
     whole_growth: tuple[int, int]
     part_growth: tuple[int, int]
     whole_shares: tuple[float, float]  # of the work, in each half of the budget
+    fair_width: int  # until wholes are so wide, they get nearly all of it
     limited: float  # the share of the wholes that drop all that cannot beat the best order
     reworked: float  # the share of the parts that are as long as their cost allows
 

@@ -47,8 +47,8 @@ class Annealer:
         self._device = device = run.placement.choose(work)
         run.chains = work.count(device)
         orders = starts(run.chains)
-        self._offered, self._offer_seconds = math.inf, 0.0
-        self._offer(orders[0])
+        self._offered = math.inf
+        run.offer(orders[0])
         self.chains = run.prepare(lambda: work.start(device, orders, run.seed))
         self._pace, self._overhead = Pace(LONGEST_SLICE), math.inf
         self._began = run.elapsed()
@@ -61,7 +61,7 @@ class Annealer:
         """
         run, first = self._run, self._first_step
         last_step = None if self.steps is None else first + round((self.steps - first) * share)
-        while not self._over() and (steps := self._slice(last_step, share)):
+        while not run.over() and (steps := self._slice(last_step, share)):
             positions = self._positions(steps, schedule.span)
             levels = schedule.level(positions)
             temperatures = schedule.temperature(levels[:-1])
@@ -73,23 +73,16 @@ class Annealer:
             # Under a budget of steps, what is offered must not depend on the clock.
             if self.steps is None or run.steps_done in (self._next_look, last_step):
                 self._look(float(temperatures[-1]))
-        if share < 1 and not self._over():
+        if share < 1 and not run.over():
             return True
         self.harvest()
         if not run.over() and self.steps != run.steps_done:
             run.stop_reason = "time"
         return False
 
-    def _seconds_left(self) -> float:
-        """Less what the exact evaluation of the last best order will take."""
-        return self._run.remaining() - self._offer_seconds
-
-    def _over(self) -> bool:
-        return self._run.over() or self._seconds_left() <= 0
-
     def _seconds(self) -> float:
         """The whole time budget of the chains."""
-        return max(self._run.elapsed() + self._seconds_left() - self._began, 1e-9)
+        return max(self._run.elapsed() + self._run.remaining() - self._began, 1e-9)
 
     def _slice(self, last_step: int | None, share: float) -> int:
         """How many steps to take next."""
@@ -101,7 +94,7 @@ class Annealer:
             seconds = min(seconds, left, self._seconds() / LEAST_LOOKS)
         else:
             return 0
-        seconds = min(max(seconds, self._overhead / OVERHEAD_SHARE), self._seconds_left())
+        seconds = min(max(seconds, self._overhead / OVERHEAD_SHARE), run.remaining())
         return min(self._pace.units(seconds), most, MAX_SLICE_STEPS)
 
     def _positions(self, steps: int, span: int | None) -> Floats:
@@ -135,9 +128,4 @@ class Annealer:
         chain = int(best.argmin())
         if best[chain] < self._offered:
             self._offered = float(best[chain])
-            self._offer(self.chains.best_order(chain))
-
-    def _offer(self, order: NDArray[np.integer]) -> None:
-        began = self._run.elapsed()
-        self._run.offer(order.tolist())
-        self._offer_seconds = self._run.elapsed() - began
+            self._run.offer(self.chains.best_order(chain))

@@ -16,7 +16,8 @@ from pfsp_gpu.devices.cpu.jit import inline, kernel
 Array = NDArray[Any]
 
 LONGEST_CHAIN = 12
-MOST_MOVES = 4096  # that can be taken back
+MOST_CHAINS = 200  # in a step
+MOST_MOVES = 2 + MOST_CHAINS * LONGEST_CHAIN
 KICK_REACH = 30  # the longest piece that a kick moves
 LENGTH, BEST, MOVES, QUEUED, STAMP = range(5)  # of `Tour.counts`
 
@@ -186,7 +187,9 @@ def advance(
         length, counts[MOVES] = counts[LENGTH], 0
         if counts[QUEUED] == 0:
             _kick(distances, tour, draw(key, first_step + step))
-        while counts[QUEUED] and counts[MOVES] < MOST_MOVES - LONGEST_CHAIN:
+        for _ in range(MOST_CHAINS):
+            if counts[QUEUED] == 0:
+                break
             counts[QUEUED] -= 1
             node = tour.queue[counts[QUEUED]]
             tour.is_queued[node] = False

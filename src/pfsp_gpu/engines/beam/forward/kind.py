@@ -23,8 +23,10 @@ MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
 BONDS = 0, 0.02, 0.04, 0.08, 0.16, 0.32  # in typical times
 # The guide foresees flow times well, so that a few very wide beams pay. Elsewhere many do better.
-FEW_AND_WIDE = Habits((1, 1), (8, 2), whole_shares=(0.7, 0.02), limited=0, reworked=0.6)
-MANY = Habits((6, 1), (40, 8), whole_shares=(0.5, 0.05), limited=0, reworked=0.6)
+FEW_AND_WIDE = Habits(
+    (1, 1), (8, 2), whole_shares=(0.7, 0.02), fair_width=64, limited=0, reworked=0.6
+)
+MANY = Habits((6, 1), (40, 8), whole_shares=(0.5, 0.05), fair_width=64, limited=0, reworked=0.6)
 _CONSTANTS = "COLUMNS FOLLOWERS GROUP MOST_STAGES TAILS URGENCY SOFTNESS SOFT_SHARE LOAD LEAVING"
 
 

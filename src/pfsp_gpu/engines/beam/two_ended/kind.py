@@ -29,6 +29,7 @@ class TwoEnded:
         whole_growth=(12, 2),
         part_growth=(60, 12),
         whole_shares=(0.8, 0.15),
+        fair_width=0,
         limited=0.6,
         reworked=0,
     )
