@@ -6,7 +6,7 @@ import pytest
 from pfsp_gpu import Shop, evaluate, solve
 from pfsp_gpu.engines.beam.cpu import LaneBeams
 from pfsp_gpu.engines.beam.forward.task import TAILS, URGENCY
-from pfsp_gpu.engines.beam.task import listed_batch
+from pfsp_gpu.engines.beam.task import Batch, listed_batch
 from pfsp_gpu.model.generate import generate
 from tests.engines.beam.forward.reference import append
 from tests.engines.beam.stories import finished, forward, line
@@ -74,6 +74,17 @@ def test_a_narrow_beam_beats_neh_and_a_wider_one_does_better(cpu, features, obje
         values[-1].append(solve(shop, method="neh", objective=objective).value)
     narrow, wide, by_insertion = np.sum(values, axis=0)
     assert wide < narrow < by_insertion
+
+
+def test_no_beam_waits_for_a_far_release():
+    kind = forward(generate(500, 20, "releases"), "tardiness")
+    guides, by_release = kind.guides(np.random.default_rng(0)), np.argsort(kind.shop.jobs[0])
+    batch = Batch.of(
+        guides.draw(40), np.tile(by_release, (40, 1)), firsts=0, lengths=500, widths=8, choices=500
+    )
+    batch = kind.briefed(batch, np.full(40, np.inf), np.random.default_rng(0))
+    LaneBeams(kind, batch, range(40), []).advance(100)
+    assert kind.values(batch.orders).max() < kind.values(by_release.astype(np.uint16)[None])[0]
 
 
 def test_a_bond_keeps_more_of_the_given_orders_neighbours():

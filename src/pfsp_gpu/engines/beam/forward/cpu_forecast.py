@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfsp_gpu.devices.cpu.jit import inline, kernel
-from pfsp_gpu.devices.cpu.lanes import aligned_zeros, load, native, splat, store
+from pfsp_gpu.devices.cpu.lanes import aligned_zeros, load, native, splat, store, vmin
 from pfsp_gpu.devices.cpu.smooth import exp, log, sigmoid, soft_step
 from pfsp_gpu.engines.beam.cpu_layers import LANES, MOST_AT_ONCE, Array
 from pfsp_gpu.engines.beam.forward.cpu_line import append, prepend, setups_after
@@ -37,6 +37,7 @@ from pfsp_gpu.engines.beam.task import QUAD, Batch
 
 BALANCING_SWEEPS = 6
 LEAST_URGENCY = 1e-3
+LONGEST_WAIT = 8  # for a release, in typical times: more would only upset the search for tolls
 TAILS_REACH = 8  # with so many jobs left in a window, the tails after it count half
 KINDS = len(Profile)
 
@@ -196,7 +197,7 @@ def _stage_costs(
         for row in range(KINDS):
             size += load(room.jobs[row], at, zero) * room.sizes[row]
         early = load(room.jobs[KINDS + RELEASE], at, zero) - room.starts[position]
-        wait = (soft_step(early * (4 / unit))[1]) * (unit / 4 * lost)
+        wait = vmin(soft_step(early * (4 / unit))[1] * (unit / 4 * lost), unit * LONGEST_WAIT)
         lateness = size * guide[Trait.OWN.value] + end - load(room.jobs[KINDS + DUE], at, zero)
         late, delay = soft_step(lateness * (1 / blur))
         own = delay * blur * load(room.jobs[KINDS + DELAY_PRICE], at, zero)

@@ -58,17 +58,22 @@ def _try_toll(work: Assignment, stage: int, prices: Array, jobs: int) -> tuple[f
 
 @inline
 def _settle(work: Assignment, stage: int, prices: Array, jobs: int) -> None:
-    """By Newton's method, within a bracket."""
+    """By Newton's method, within a bracket. If that fails, the toll is left too high: one that is
+    too low would give jobs the prices of a stage that they should never take.
+    """
     low, high, stride = -np.inf, np.inf, 4 * work.heats[stage]
     for _ in range(MOST_TRIES):
         taken, falls = _try_toll(work, stage, prices, jobs)
         toll, excess = work.tolls[stage], log(taken / work.places[stage])
         if abs(excess) < 0.03:
-            break
+            return
         low, high = (toll, high) if excess > 0 else (low, toll)
         step = min(max(excess * taken / falls * work.heats[stage], -stride), stride)
         stride *= 4
         work.tolls[stage] = toll + step if low < toll + step < high else (low + high) / 2
+    if high < np.inf:
+        work.tolls[stage] = high
+        _try_toll(work, stage, prices, jobs)
 
 
 @inline
