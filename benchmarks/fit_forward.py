@@ -11,7 +11,8 @@ from fitting import descend, finished, options, print_table
 
 from pfsp_gpu import Shop
 from pfsp_gpu.engines.beam import Forward
-from pfsp_gpu.engines.beam.forward.guides import STEPS, aspects, fitted, weights
+from pfsp_gpu.engines.beam.forward.guides import STEPS, aspects, first_guide, fitted, weights
+from pfsp_gpu.engines.beam.forward.pairs import learns_pairs
 from pfsp_gpu.engines.beam.forward.task import CURVE, Profile, Trait
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
@@ -67,13 +68,17 @@ def problem(seed: int, aspect: str) -> FlatShop:
 def gradient(shop: FlatShop, guide: np.ndarray, seed: int) -> np.ndarray:
     """How a problem's value grows with the guide."""
     kind, order = Forward(shop), np.argsort(shop.jobs[DUE], kind="stable")
-    for _ in range(1 if shop.span_price else 3):
-        (order,) = finished(kind, guide[None], order, cost=0)
+    variety, beams = kind.guides(np.random.default_rng(seed)), 3 if learns_pairs(shop) else 1
+    for _ in range(3):
+        kind.study(
+            found := finished(kind, guide + variety.draw(beams) - first_guide(shop), order, 0)
+        )
+        order = found[0]
     changes = np.random.default_rng(seed).standard_normal((PAIRS, len(STEPS))) * STEPS
     changes[:, : Trait.SOFTNESS] = 0
     if shop.span_price:
         changes[:, Trait.SOFTNESS + CURVE - 1 : Trait.SHARE_SLOPE : CURVE] = 0
-    if not kind.profiles.affinities.size:
+    if not kind.profiles.pairs.affinities.size:
         changes[:, Trait.LEAVING : Trait.HEAT] = 0
         changes[:, Trait.SIZES + CURVE * Profile.ENTERING : Trait.SHARE_SLOPE] = 0
     changes = np.concatenate([changes, -changes])

@@ -124,6 +124,7 @@ class Planner:
         values = self._kind.values(batch.orders[found])
         if plan.is_whole:
             self._guides.learn(batch.guides[found], values)
+            self._kind.study(batch.orders[found])
         windows = self._kind.most_windows or batch.size
         taken: set[int] = set()  # the best child of each parent
         for k in values.argsort(kind="stable").tolist():

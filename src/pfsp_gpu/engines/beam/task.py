@@ -138,6 +138,9 @@ class BeamKind(Protocol):
     ) -> Batch:
         """With its `briefs`. A beam may give up if it cannot end `below` its value there."""
 
+    def study(self, orders: NDArray[np.uint16]) -> None:
+        """Learn about the shop from what whole beams have found."""
+
     def values(self, orders: NDArray[np.uint16]) -> NDArray[Any]: ...
 
     def cpu_kernel(self) -> Callable[..., None]:

@@ -153,7 +153,7 @@ def _balance(profiles: Profiles, window: Window, room: Scratch) -> None:
         for job in range(jobs):
             sums[job] = 1e-12
         for job in own:
-            row, total = profiles.affinities[job], zero
+            row, total = profiles.pairs.affinities[job], zero
             for at in range(0, jobs, GROUP):
                 total += load(row, at, zero) * load(entering, at, zero)
             leaving[job] = 1 / (added_up(total, room.assignment.lanes) + 1e-12)
@@ -164,7 +164,7 @@ def _balance(profiles: Profiles, window: Window, room: Scratch) -> None:
     for row, scales in (Profile.ENTERING.value, entering), (Profile.LEAVING.value, leaving):
         mean = 0.0
         for k, job in enumerate(own):
-            room.jobs[row, k] = profiles.pair_heat * log(scales[job])
+            room.jobs[row, k] = profiles.pairs.heat * log(scales[job])
             mean += room.jobs[row, k] / len(own)
         for k in range(len(own)):
             room.jobs[row, k] -= mean
@@ -177,7 +177,7 @@ def _describe_jobs(tables: Tables, profiles: Profiles, window: Window, room: Scr
             room.jobs[row, k] = profiles.jobs[job, row]
         for column in range(4):
             room.jobs[KINDS + column, k] = tables.job_table[job, column]
-    if profiles.affinities.size:
+    if profiles.pairs.affinities.size:
         _balance(profiles, window, room)
 
 

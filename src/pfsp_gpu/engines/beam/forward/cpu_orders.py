@@ -26,11 +26,11 @@ def values(tables: Tables, span_price: float, orders: Array) -> Array:
     return found[: len(orders)]
 
 
-def losses(tables: Tables) -> Array:
-    """[job][next job]: the time that the machines lose on average, in a shop that is else empty."""
+def losses(tables: Tables, order: Array) -> Array:
+    """[job][next job]: the time that the machines lose on average, after that much of an order."""
     jobs, front = len(tables.job_table), np.empty((tables.times.shape[1], LANES), np.float32)
     found, unreleased = np.empty((jobs, jobs + LANES), np.float32), np.zeros_like(tables.job_table)
-    _fill_losses(tables._replace(job_table=unreleased), _fetched(tables), front, found)
+    _fill_losses(tables._replace(job_table=unreleased), order, _fetched(tables), front, found)
     return found[:, :jobs]
 
 
@@ -62,11 +62,12 @@ def _fill_values(
 
 
 @kernel
-def _fill_losses(tables: Tables, fetched: Array, front: Array, found: Array) -> None:
+def _fill_losses(tables: Tables, order: Array, fetched: Array, front: Array, found: Array) -> None:
     zero, none = native(front), native(tables.setup_columns)
-    for job in range(len(found)):
-        _clear(front)
-        append(tables, fetched, none + job, none, front, front)
+    lasts = none
+    _clear(front)
+    for job in order:
+        append(tables, fetched, none + job, lasts, front, front)
         lasts = setups_after(tables, none + job)
         for first in range(0, len(found), LANES):
             following, lost = vmin(lane_numbers(zero) + first, len(found) - 1), zero

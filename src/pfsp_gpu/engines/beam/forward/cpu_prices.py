@@ -18,7 +18,7 @@ from pfsp_gpu.devices.cpu.smooth import log, soft_step
 from pfsp_gpu.engines.beam.cpu_layers import Array, Vector
 from pfsp_gpu.engines.beam.forward.task import GROUP
 
-SWEEPS = 5
+SWEEPS = 8
 MOST_TRIES = 12  # to find a toll
 
 

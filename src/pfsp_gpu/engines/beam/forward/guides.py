@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.engines.beam.forward.pairs import learns_pairs
 from pfsp_gpu.search.flat_shop import BLOCKING, DUE, MAX_WAIT, FlatShop
 from pfsp_gpu.search.plain_shop import trimmed_mean
 
@@ -48,6 +49,7 @@ def aspects(shop: FlatShop) -> dict[str, float]:
         "count": float(shop.late_price > 0),
         "setups": 2 * shop.setup_share,
         "tied": float(np.maximum(tight, shop.ties[:-1, BLOCKING]).sum()) / max(machines - 1, 1),
+        "paired": float(learns_pairs(shop)),
         "waits": float(tight.sum()) / max(machines - 1, 1),
     }
 

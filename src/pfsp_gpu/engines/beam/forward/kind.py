@@ -10,6 +10,7 @@ from pfsp_gpu.devices.cuda.source import Build
 from pfsp_gpu.engines.beam import cuda
 from pfsp_gpu.engines.beam.forward import task
 from pfsp_gpu.engines.beam.forward.guides import SPREAD, first_guide
+from pfsp_gpu.engines.beam.forward.pairs import Pairs, learns_pairs
 from pfsp_gpu.engines.beam.forward.profiles import Profiles
 from pfsp_gpu.engines.beam.forward.task import GROUP, LEAVING, MOST_STAGES, Briefs, Tables, Trait
 from pfsp_gpu.engines.beam.guides import Guides
@@ -21,6 +22,7 @@ from pfsp_gpu.search.flat_shop import BLOCKING, MAX_WAIT, FlatShop, flatten
 
 MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
+MOST_STUDIED, STUDIED_AT_ONCE = 24, 4
 BONDS = 0, 0.02, 0.04, 0.08, 0.16, 0.32  # in typical times
 # The guide foresees flow times well, so that a few very wide beams pay. Elsewhere many do better.
 FEW_AND_WIDE = Habits(
@@ -43,10 +45,20 @@ class Forward:
         self.most_windows: int | None = max(min(MOST_FORECAST // forecast, MOST_WINDOWS), 1)
         slowness = 5 if not self.tables.is_direct else 2 if self._has_setups else 1
         self.costs = Costs(1e-9 * (1 + slowness * machines / 14), 1e-4 + 3e-8 * forecast)
+        self._studied = 0
 
     @cached_property
     def profiles(self) -> Profiles:
         return Profiles.of(self.shop, self.tables)
+
+    def study(self, orders: NDArray[np.uint16]) -> None:
+        """Each takes about as long as a narrow beam. Later ones are better, and count for more."""
+        if not learns_pairs(self.shop):
+            return
+        for order in orders[: min(max(MOST_STUDIED - self._studied, 0), STUDIED_AT_ONCE)]:
+            seen, share = Pairs.seen_in(self.tables, order), 2 / (self._studied + 2)
+            self.profiles = self.profiles._replace(pairs=self.profiles.pairs.blended(seen, share))
+            self._studied += 1
 
     def guides(self, random: np.random.Generator) -> Guides:
         return Guides(first_guide(self.shop), SPREAD, random)

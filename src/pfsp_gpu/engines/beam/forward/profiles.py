@@ -5,15 +5,13 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.engines.beam.forward.task import GROUP, RELEASE, Profile, Tables, units
+from pfsp_gpu.engines.beam.forward.pairs import Pairs
+from pfsp_gpu.engines.beam.forward.task import RELEASE, Profile, Tables, units
 from pfsp_gpu.engines.beam.task import Floats
 from pfsp_gpu.search.flat_shop import FlatShop
 
 Doubles = NDArray[np.float64]
 
-MOST_PAIRED_JOBS = 1000
-MOST_PAIR_OPERATIONS = 30_000_000
-PAIR_HEAT = 0.5  # in deviations of the time that is lost between two jobs
 BUSY_RANGE = 0.4  # a machine whose mean time is lower than the busiest's by this is not busy
 
 
@@ -25,8 +23,7 @@ class Profiles(NamedTuple):
     jobs: Floats  # [job][profile]
     machines: Doubles  # [machine]: its place from −1 to 1, its mean time, and those after it summed
     releases: Floats  # sorted
-    affinities: Floats  # [job][next job], padded: how well they go together. May be empty
-    pair_heat: float
+    pairs: Pairs
 
     @classmethod
     def of(cls, shop: FlatShop, tables: Tables) -> Self:
@@ -41,7 +38,7 @@ class Profiles(NamedTuple):
             _of_jobs(times - means, place, busy).astype(np.float32),
             np.column_stack([place, busy, means.sum() - means.cumsum()]),
             np.sort(tables.job_table[:, RELEASE]),
-            *_affinities(shop, tables, tick),
+            Pairs.of(shop, tables),
         )
 
 
@@ -60,24 +57,3 @@ def _of_jobs(deviations: Doubles, place: Doubles, busy: Doubles) -> Doubles:
     profiles[:, Profile.UNEVEN] = np.sqrt(np.square(deviations).mean(axis=1))
     profiles[:, Profile.JAGGED] = abs(np.diff(deviations)).sum(axis=1) / len(place)
     return profiles - profiles.mean(axis=0)  # type: ignore[no-any-return]
-
-
-def _affinities(shop: FlatShop, tables: Tables, tick: float) -> tuple[Floats, float]:
-    """With room between the machines, only setups are known before the front is."""
-    from pfsp_gpu.engines.beam.forward.cpu_orders import losses
-
-    jobs, machines = shop.job_count, len(shop.stages)
-    is_small = 1 < jobs <= MOST_PAIRED_JOBS and jobs * jobs * machines <= MOST_PAIR_OPERATIONS
-    if is_small and len(shop.ties):
-        lost = losses(tables).astype(np.float64)
-    elif is_small and len(shop.setups) > jobs:
-        lost = shop.setups[1:].sum(axis=2) * (tick / machines)
-    else:
-        return np.zeros((0, 0), np.float32), 0.0
-    others = ~np.eye(jobs, dtype=np.bool_)
-    own = lost - lost.mean(axis=0) - lost.mean(axis=1, keepdims=True)
-    heat = PAIR_HEAT * float(own[others].std()) + 1e-3
-    power = np.maximum(1 - (lost - lost[others].min()) / (64 * heat), 0.7) * others
-    for _ in range(6):
-        power *= power
-    return np.pad(power, [(0, 0), (0, GROUP)]).astype(np.float32), heat

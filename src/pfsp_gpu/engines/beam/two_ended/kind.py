@@ -69,6 +69,9 @@ class TwoEnded:
         ends = ticks / shop.typical
         return batch._replace(briefs=Briefs(limits.astype(np.float32), ends.astype(np.float32)))
 
+    def study(self, orders: NDArray[np.uint16]) -> None:
+        """Its guides alone learn."""
+
     def values(self, orders: NDArray[np.uint16]) -> NDArray[np.int64]:
         from pfsp_gpu.engines.beam.two_ended.cpu_roots import makespans
 
