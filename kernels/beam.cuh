@@ -5,12 +5,14 @@
 // A launch ends at a deadline, between two depths, and the next goes on from there. So a beam lives
 // in its block's own part of `scratch`, which the host lays out:
 //
-//   job_rows  [job]              what its kind reads of each: times, padded to whole quads, and
-//   more layers    [2][row][node]     parents and children in turn. See Column trail [depth][node]
-//   the child that each node of the next depth is terms     [machine][thread]  if they are not held
-//   in registers fresh     [child][thread]    the ranks of a node's children, on their way to the
-//   pool pool      [child]            the ranks of the children that may yet be kept owners [slot]
-//   finds duplicates chosen    [word][parent]     numbers the children
+//   job_rows  [job]              its times, padded to whole quads, and its kind's Entry
+//   layers    [2][row][node]     parents and children in turn. See Column
+//   trail     [depth][node]      the child that each node of the next depth is
+//   terms     [machine][thread]  if they are not held in registers
+//   fresh     [child][thread]    the ranks of a node's children, on their way to the pool
+//   pool      [child]            the ranks of the children that may yet be kept
+//   owners    [slot]             finds duplicates
+//   chosen    [word][parent]     numbers the children
 //
 // The host defines THREADS, SHARED_BYTES, the engine's constants, and HELD_MACHINES: up to so many,
 // a node's terms stay in registers. With 0 they are in memory, and each is read for several
@@ -112,15 +114,15 @@ struct Workspace {
 
 // The beam that a block is running. Jobs are numbered within its window. A kind of beam adds:
 //
-//   take(b)              one thread copies what is needed of beam b to shared memory
-//   begin()              all make the jobs' rows and the kind's rows of the root
-//   prepare(depth)       all make what the nodes of a depth have in common
-//   node(depth, number)  a Column
-//   grow(depth, number)  builds a node from its parent, with `inherit`
+//   take(b)                   one thread copies what is needed of beam b to shared memory
+//   begin()                   all make the jobs' rows and the kind's rows of the root
+//   prepare(depth)            all make what the nodes of a depth have in common
+//   node(depth, number)       a Column
+//   grow(depth, number)       builds a node from its parent, with `inherit`
 //   expand(depth, number)     prices its children, with `offer`
 //   mark(depth, parent, job)  of a child: see `strike_duplicates`
-//   judge(number)        what a leaf costs
-//   side(depth), job(k)  where that depth's job goes, and a job's number in the shop
+//   judge(number)             what a leaf costs
+//   side(depth), job(k)       where that depth's job goes, and a job's number in the shop
 struct Beam {
   const Batch& batch;
   const Workspace& room;

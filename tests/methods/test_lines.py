@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from pfsp_gpu import InputError, Shop, evaluate, solve
 from pfsp_gpu.devices import Cpu
 from pfsp_gpu.engines.beam import Forward
-from pfsp_gpu.methods.portfolio import Portfolio
+from pfsp_gpu.engines.metropolis import anneal_population
+from pfsp_gpu.methods import relay
+from pfsp_gpu.methods.portfolio import Portfolio, portfolio_for
 from pfsp_gpu.methods.relay import Relay
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN
@@ -114,8 +116,8 @@ def test_the_trial_decides_who_gets_the_time(monkeypatch, gain, beams):
 def test_the_trial_measures_what_annealing_saves(monkeypatch):
     """The beams get no further than a sorting rule."""
 
-    def anneal(relay, *arguments):
-        gains.append(really_anneal(relay, *arguments))
+    def anneal(team, *arguments):
+        gains.append(really_anneal(team, *arguments))
         return gains[-1]
 
     gains, really_anneal = [], Relay.anneal
@@ -123,6 +125,78 @@ def test_the_trial_measures_what_annealing_saves(monkeypatch):
     monkeypatch.setattr(Relay, "anneal", anneal)
     solve(line(40, 6), objective="flowtime", steps=20_000)
     assert 0.5 > gains[0] > 0.03 > gains[-1] >= 0
+
+
+@pytest.mark.parametrize(
+    ("features", "objective", "rivals"),
+    [
+        ({"setups": 10}, "makespan", ["TwoEnded"]),
+        ({"setups": 120}, "makespan", ["Forward"]),
+        ({"setups": 10, "blocking": True}, "makespan", ["Forward"]),
+        ({"setups": 10, "setups_before_arrival": False}, "makespan", []),
+        ({"setups": 10, "release": range(9)}, "makespan", []),
+        ({"setups": 10}, "tardiness", []),
+    ],
+)
+def test_a_rival_serves_only_the_problem_that_it_can_see(monkeypatch, features, objective, rivals):
+    def spy(run, kind, *more, **keywords):
+        kinds.append(type(kind).__name__)
+        return portfolio_for(run, kind, *more, **keywords)
+
+    kinds = []
+    monkeypatch.setattr(relay, "portfolio_for", spy)
+    solve(line(9, 3, **features), method="beam", objective=objective, steps=1)
+    assert kinds == ["Forward", *rivals]
+
+
+def test_each_anneal_starts_from_the_best_of_all_and_the_last_is_the_coolest(monkeypatch):
+    def spy(run, shop, starts, share, warmth):
+        is_best.append(evaluate(run.shop, starts[0].tolist()).value == run.value)
+        began = run.steps_done
+        found = anneal_population(run, shop, starts, share, warmth)
+        temperatures.append(next(p.temperature for p in run.result().trace if p.step > began))
+        return found
+
+    is_best, temperatures = [], []
+    monkeypatch.setattr(relay, "anneal_population", spy)
+    monkeypatch.setattr(Portfolio, "search", lambda *_: None)
+    solve(PROBLEMS["blocking"][0], steps=20_000)
+    assert is_best == [True] * 3
+    assert temperatures[2] < temperatures[1] / 2
+
+
+@pytest.mark.parametrize("objective", ["flowtime", "tardiness"])
+def test_dates_far_from_zero_change_nothing(objective):
+    shop = PROBLEMS["tardiness"][0]
+    release, due = shop.exact.release.ticks.astype(int), shop.exact.due.ticks.astype(int)
+    early, late = (
+        solve(
+            Shop(shop.times, release=release + origin, due=due + origin),
+            method="beam",
+            objective=objective,
+            steps=1,
+        )
+        for origin in (0, 1_800_000_000)
+    )
+    assert early.value == late.value
+
+
+def test_beside_a_huge_job_auto_anneals():
+    times = np.vstack([generate(40, 5).times, [10**7] * 5])
+    auto, anneal = (
+        solve(times, method=name, objective="flowtime", steps=500) for name in ("auto", "anneal")
+    )
+    assert auto.order == anneal.order
+
+
+def test_under_steps_the_progress_moves_while_beams_work(monkeypatch):
+    monkeypatch.setattr("pfsp_gpu.search.run.REPORT_SECONDS", 0)
+    done = []
+    solve(
+        line(40, 6), objective="flowtime", steps=1000, on_progress=lambda now: done.append(now.done)
+    )
+    assert 0 <= np.diff(done).min() <= np.diff(done).max() < 0.05
+    assert done[-1] == 1
 
 
 def test_beams_say_what_they_cannot_serve():

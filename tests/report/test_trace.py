@@ -1,6 +1,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 from pfsp_gpu import evaluate
@@ -41,3 +42,10 @@ def test_a_chart_is_written_even_if_the_run_ended_before_it_annealed(tmp_path, t
     assert "result, 81" in chart
     assert "$a_{$ &amp; &lt;i&gt;" in chart
     assert "mathdefault" not in chart
+
+
+def test_no_line_crosses_a_spell_in_which_the_chains_rested():
+    trace = tuple(TracePoint(k / 100 + (k > 4), k, 1.0, 20, 19) for k in range(9))
+    above, below = trace_chart(replace(evaluate(abc()), trace=trace)).axes
+    for line in (above.lines[0], below.lines[0]):
+        assert np.isnan(line.get_ydata()).nonzero()[0].tolist() == [5]

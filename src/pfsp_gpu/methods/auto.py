@@ -1,8 +1,9 @@
 """`--method auto`, the default. The numbered steps are those of docs/method.md."""
 
+from pfsp_gpu.engines.beam import Forward
 from pfsp_gpu.engines.heat_bath import Cooling
 from pfsp_gpu.engines.proof import is_small, try_every_order
-from pfsp_gpu.engines.tour import is_tour, shorten_tour
+from pfsp_gpu.engines.tour import has_clusters, is_tour, shorten_tour
 from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.anneal import MELTING, by_metropolis
 from pfsp_gpu.methods.method import Method, is_plain_makespan
@@ -34,8 +35,10 @@ def _on_another_shop(run: Run, shop: FlatShop) -> None:
     if is_small(shop):
         try_every_order(run, shop)
     elif is_tour(shop):
+        if has_clusters(shop) and Forward.suits(shop):
+            Relay(run, shop).search(0.5)
         shorten_tour(run, shop)
-    elif shop.is_line and not run.shop.deteriorating:
+    elif Forward.suits(shop) and not run.shop.deteriorating:
         _on_a_line(Relay(run, shop), shop.job_count)
     else:
         by_metropolis(run, shop)

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pfsp_gpu.engines.beam import TwoEnded
 from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.method import Method, is_plain_makespan
-from pfsp_gpu.methods.portfolio import Portfolio, portfolio_for
+from pfsp_gpu.methods.portfolio import plain_portfolio
 from pfsp_gpu.methods.relay import Relay
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
@@ -18,16 +17,18 @@ def search(run: Run) -> None:
     if openings.listed_order_will_do(run):
         return
     if is_plain_makespan(run.shop, run.objective):
-        beams: Portfolio | Relay = portfolio_for(run, TwoEnded(PlainShop.of(run.shop)))
+        _on_a_plain_shop(run)
     elif shop := openings.offer_rules(run):
-        beams = Relay(run, shop)
-    else:
-        return
+        Relay(run, shop).search(1)
+
+
+def _on_a_plain_shop(run: Run) -> None:
+    portfolio = plain_portfolio(run, PlainShop.of(run.shop))
     if run.steps is None:
-        beams.search(1)
+        portfolio.search(1)
         return
     for percent in range(1, 101):  # so that the progress shows
-        beams.search(0.01)
+        portfolio.search(0.01)
         if run.over():
             return
         run.steps_done = run.steps * percent // 100

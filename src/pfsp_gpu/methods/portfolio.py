@@ -16,6 +16,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pfsp_gpu.engines import heat_bath
 from pfsp_gpu.engines.beam import (
     BeamKind,
     BeamTurn,
@@ -25,10 +26,9 @@ from pfsp_gpu.engines.beam import (
     TwoEnded,
     Work,
 )
-from pfsp_gpu.engines.heat_bath import step_cost
 from pfsp_gpu.engines.proof import ProofTurn, Prover
 from pfsp_gpu.search.placement import Device
-from pfsp_gpu.search.plain_shop import Solution
+from pfsp_gpu.search.plain_shop import PlainShop, Solution
 from pfsp_gpu.search.run import Run
 from pfsp_gpu.search.thread_queue import LONGEST_ADVANCE, ThreadQueue
 
@@ -38,9 +38,20 @@ FIRST_SHARE = 0.03  # nor than this share of it, on a line, where they soon face
 LAST_BEAMS = 3  # a beam leaves time for so many of its cost
 
 
-def portfolio_for(run: Run, kind: BeamKind, backwards: bool = False) -> "Portfolio":
-    """If `backwards`, the kind is for the shop's mirror image, whose orders are the reverse."""
-    return (_Timed if run.steps is None else _Repeatable)(run, kind, backwards)
+def portfolio_for(
+    run: Run, kind: BeamKind, step_cost: float, backwards: bool = False
+) -> "Portfolio":
+    """Under steps, it may do as much work as the shop's annealer, whose steps cost so much each.
+
+    If `backwards`, the kind is for the shop's mirror image, whose orders are the reverse.
+    """
+    if run.steps is None:
+        return _Timed(run, kind, backwards)
+    return _Repeatable(run, kind, backwards, max(run.steps * step_cost, LEAST_QUOTA))
+
+
+def plain_portfolio(run: Run, shop: PlainShop) -> "Portfolio":
+    return portfolio_for(run, TwoEnded(shop), heat_bath.step_cost(*shop.times.shape))
 
 
 class Portfolio(ABC):
@@ -227,11 +238,9 @@ class _Timed(Portfolio):
 
 
 class _Repeatable(Portfolio):
-    def __init__(self, run: Run, kind: BeamKind, backwards: bool) -> None:
+    def __init__(self, run: Run, kind: BeamKind, backwards: bool, quota: float) -> None:
         super().__init__(run, kind, backwards)
-        self._quota = max(
-            (run.steps or 0) * step_cost(self._kind.jobs, self._kind.machines), LEAST_QUOTA
-        )
+        self._quota = quota
         self._granted = 0.0  # of the quota
         self._pipeline = Pipeline(self._beams, self._planner, self._outlook)
 

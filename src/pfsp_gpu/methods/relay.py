@@ -4,11 +4,14 @@ For a makespan there may be a second way to run beams: from both ends if setups 
 from the end of the order to its start. The two are *rivals*, and the one that falls behind stops.
 """
 
+import math
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pfsp_gpu.engines.beam import Forward, TwoEnded
-from pfsp_gpu.engines.metropolis import anneal_population
+from pfsp_gpu.engines.metropolis import anneal_population, step_cost
 from pfsp_gpu.methods.portfolio import Portfolio, portfolio_for
 from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.run import Run
@@ -16,6 +19,7 @@ from pfsp_gpu.search.run import Run
 # When this share of the budget has gone to beams, a rival stops if it is so far behind, in about
 # typical times. The other then gets its best order.
 COMPARISONS = (0.2, 0.3), (0.4, 0.0)
+PIECE = 0.02
 SMALL_SETUPS = 0.36  # as a share of the work
 MOST_COPIED_SETUPS = 2**23  # a rival needs tables of its own
 
@@ -25,7 +29,7 @@ class Relay:
 
     def __init__(self, run: Run, shop: FlatShop) -> None:
         self._run, self._shop, self._forward = run, shop, Forward(shop)
-        self._rivals = [portfolio_for(run, self._forward)]
+        self._rivals = [portfolio_for(run, self._forward, step_cost(shop))]
         self._comparisons: list[tuple[float, float]] = []
         self._searched = 0.0
         if rival := _rival(run, shop):
@@ -53,8 +57,15 @@ class Relay:
         return 1 - self._value(found) / (self._value(starts[0]) or 1)
 
     def _search_until(self, share: float) -> None:
-        for rival in self._rivals:
-            rival.search((share - self._searched) / len(self._rivals))
+        """Under steps it counts off that share of them, a little at a time."""
+        run = self._run
+        pieces = 1 if run.steps is None else math.ceil((share - self._searched) / PIECE)
+        for before, after in pairwise(np.linspace(self._searched, share, pieces + 1).tolist()):
+            for rival in self._rivals:
+                rival.search((after - before) / len(self._rivals))
+            if run.steps and not run.over():
+                taken = round(run.steps * after) - round(run.steps * before)
+                run.steps_done = min(run.steps_done + taken, run.steps)
         self._searched = share
 
     def _compare(self, margin: float) -> None:
@@ -77,6 +88,7 @@ def _rival(run: Run, shop: FlatShop) -> Portfolio | None:
     if is_large or not shop.is_bare_makespan:
         return None
     if 0 < shop.setup_share < SMALL_SETUPS and shop.early_setups and not len(shop.ties):
-        return portfolio_for(run, TwoEnded.with_setups(shop))
-    mirrored = shop.mirrored()
-    return portfolio_for(run, Forward(mirrored), backwards=True) if mirrored else None
+        return portfolio_for(run, TwoEnded.with_setups(shop), step_cost(shop))
+    if mirrored := shop.mirrored():
+        return portfolio_for(run, Forward(mirrored), step_cost(shop), backwards=True)
+    return None

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from pfsp_gpu.engines.beam import TwoEnded
 from pfsp_gpu.engines.heat_bath import Annealed, Annealing, Cooling, shortest_round
-from pfsp_gpu.methods.portfolio import portfolio_for
+from pfsp_gpu.methods.portfolio import plain_portfolio
 from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
 
@@ -23,7 +22,7 @@ class Team:
 
     def __init__(self, run: Run) -> None:
         self._run, self._shop = run, PlainShop.of(run.shop)
-        self._portfolio = portfolio_for(run, TwoEnded(self._shop))
+        self._portfolio = plain_portfolio(run, self._shop)
 
     @property
     def may_prove(self) -> bool:

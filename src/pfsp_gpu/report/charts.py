@@ -3,9 +3,11 @@
 from itertools import islice
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
+from numpy.typing import NDArray
 
 from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import Result
@@ -30,9 +32,8 @@ def trace_chart(result: Result) -> Figure:
     with chart_style([result.shop.name]):
         figure = Chart(figsize=(9, 5.5), layout="constrained")
         above, below = figure.subplots(2, sharex=True, height_ratios=(5, 2))
-        above.plot(
-            seconds, [y(p.value) for p in trace], c=LINES[0], lw=1, label="mean of the chains"
-        )
+        means = _with_pauses(seconds, [y(p.value) for p in trace])
+        above.plot(*means, c=LINES[0], lw=1, label="mean of the chains")
         above.step(seconds, [y(p.best) for p in trace], c=INK, where="post", label="best so far")
         end = max([result.runs[0].seconds if len(result.runs) == 1 else 0, *seconds])
         above.plot(end, y(result.value), "o", c=INK, label=f"result, {brief(result.value)}")
@@ -43,7 +44,7 @@ def trace_chart(result: Result) -> Figure:
         above.set_title(f"{shortened(result.shop.name, 60)}: {result.method}", loc="left", size=13)
         above.legend(loc="upper right")
         temperatures = [point.temperature for point in trace]
-        below.plot(seconds, temperatures, c=LINES[1])
+        below.plot(*_with_pauses(seconds, temperatures), c=LINES[1])
         below.set(xlabel="seconds", ylabel="temperature", xlim=(0, None))
         if temperatures and 0 < 10 * min(temperatures) < max(temperatures):
             below.set_yscale("log")
@@ -52,6 +53,15 @@ def trace_chart(result: Result) -> Figure:
         above.grid()
         below.grid()
     return figure
+
+
+def _with_pauses(seconds: list[float], values: list[float]) -> NDArray[np.float64]:
+    """The two as rows, with a gap wherever the chains rested while beams worked."""
+    points, waits = np.array([seconds, values], float), np.diff(seconds)
+    if not waits.size:
+        return points
+    (pauses,) = np.nonzero(waits > max(10 * np.median(waits), 0.05 * seconds[-1]))
+    return np.insert(points, pauses + 1, np.nan, axis=1)
 
 
 def size_chart(findings: Findings) -> Figure:

@@ -125,6 +125,15 @@ class FlatShop:
         """Whether only the last end counts, in real time, and all jobs are there from the start."""
         return not (self.late_price or self.delay_price or self.growth or self.jobs[RELEASE].any())
 
+    def rebased(self) -> "FlatShop":
+        """Without the time before anything can happen. That changes all values alike."""
+        origin = max(
+            int(self.jobs[RELEASE].min()) - int(self.setups[: self.widest].max(initial=0)), 0
+        )
+        jobs = self.jobs.copy()
+        jobs[[RELEASE, DUE]] = np.maximum(jobs[[RELEASE, DUE]] - origin, -1)
+        return replace(self, jobs=jobs) if origin else self
+
     def mirrored(self) -> "FlatShop | None":
         """The line run backwards, if that gives each order's reverse the same value."""
         blocks, waits = self.ties[:-1, BLOCKING], self.ties[:, MAX_WAIT]

@@ -12,7 +12,7 @@ from pfsp_gpu.model.generate import generate
 from tests.devices.cuda.emulator import SECONDS_A_READING
 from tests.devices.cuda.fake_cupy import FakeGpu
 from tests.devices.provide import SANITIZERS, emulate
-from tests.engines.beam.stories import KINDS, batch_of, plain, story
+from tests.engines.beam.stories import KINDS, batch_of, forward, line, plain, story
 
 
 def on_gpu(kind, *beams):
@@ -81,14 +81,20 @@ def test_a_block_takes_beam_after_beam(gpu, cpu, name):
 
 
 def test_beams_that_share_a_forecast_find_it(gpu, cpu):
-    kind, told = KINDS["forward"](20, 3), []
+    kind, told = forward(line(70, 3), "tardiness"), []
     kind.most_windows = 3
-    windows = {"firsts": [0, 4, 9] * 3, "lengths": [20, 15, 8] * 3}
+    windows = {"firsts": [0, 4, 9] * 3, "lengths": [70, 15, 8] * 3}
     for runner in (cuda.BlockBeams(gpu, kind), ThreadBeams(cpu, kind)):
-        finish(runner, batch := listed_batch(kind, 9, 1, widths=4, choices=20, **windows), 1)
+        finish(runner, batch := listed_batch(kind, 9, 1, widths=40, choices=20, **windows), 1)
         told.append(batch.orders.tolist())
     assert told[0] == told[1]
     assert len(set(map(tuple, told[0]))) > 3
+
+
+def test_first_setups_alone_have_no_row_for_each_job(monkeypatch, cpu):
+    emulate(monkeypatch, sanitizer="memory")
+    kind = forward(line(9, 3, first_setups=np.arange(27).reshape(3, 1, 9)))
+    assert on_gpu(kind, {"width": 8}) == story(cpu, kind, {"width": 8})
 
 
 def test_a_launch_ends_at_its_deadline(monkeypatch):

@@ -72,6 +72,27 @@ def test_two_machines_are_solved_with_a_proof(scale):
     assert result.stop_reason == "optimal"
 
 
+def test_rounded_times_prove_nothing():
+    shop = Shop(generate(60, 2).times / 7, max_wait=0)
+    assert solve(shop, steps=2000).exact_bound == evaluate(shop).exact_bound
+
+
+def test_the_trace_shows_makespans_and_a_falling_temperature():
+    result = solve(no_wait(50, 10, 2), steps=2560, chains=1)
+    first, *_, last = result.trace
+    assert first.temperature > last.temperature == 0
+    assert result.value <= last.value < 1.01 * result.value
+
+
+@pytest.mark.parametrize("machines", [1, 3])
+def test_families_stay_together(machines):
+    random = np.random.default_rng(0)
+    family, between = random.integers(15, size=300), random.integers(200, 900, (15, 15))
+    setups = (between * ~np.eye(15, dtype=bool))[family[:, None], family]
+    shop = Shop(random.integers(1, 100, (300, machines)), setups=[setups] * machines, max_wait=0)
+    assert np.count_nonzero(np.diff(family[list(solve(shop, steps=500).order)])) == 14
+
+
 def test_it_beats_beams_and_annealing():
     shop = no_wait(80, 10, 0)
     tour, *others = (solve(shop, method=name, steps=2000) for name in ("auto", "beam", "anneal"))

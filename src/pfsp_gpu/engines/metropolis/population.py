@@ -83,6 +83,13 @@ def anneal_population(
     return annealer.chains.best_order(int(annealer.chains.standing().best.argmin()))
 
 
+def step_cost(shop: FlatShop) -> float:
+    """On a line, for all the chains that a budget of steps gets, in seconds on a typical core."""
+    by_job = shop.late_price or shop.delay_price
+    slowness = 1 + bool(shop.setups.size) + bool(len(shop.ties))
+    return 2e-9 * slowness * (shop.job_count + 20 if by_job else 40) * (len(shop.stages) + 3)
+
+
 def _regime(shop: FlatShop) -> Regime:
     # A block keeps the cheap changeovers within it.
     changeovers = shop.is_line and shop.setups.size > 0

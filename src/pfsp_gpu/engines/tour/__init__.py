@@ -5,6 +5,6 @@ makespan is the sum of these *distances*, around a tour that passes a *depot* fo
 """
 
 from pfsp_gpu.engines.tour.control import shorten_tour
-from pfsp_gpu.engines.tour.graph import is_tour
+from pfsp_gpu.engines.tour.graph import has_clusters, is_tour
 
-__all__ = ["is_tour", "shorten_tour"]
+__all__ = ["has_clusters", "is_tour", "shorten_tour"]

@@ -18,7 +18,10 @@ HEAT = 0.3  # the first temperature, in the mean cost of the farthest of the nea
 
 def shorten_tour(run: Run, shop: FlatShop) -> None:
     """From the run's best order, for the rest of its budget."""
-    run.placement.stay_on_cpu("the makespan of a no-wait line")
+    if run.over():
+        return
+    if not run.is_under_way:
+        run.placement.stay_on_cpu("the makespan of a no-wait line")
     run.prepare(partial(_load, shop))
     if not (graph := graph_of(run, shop)):
         return

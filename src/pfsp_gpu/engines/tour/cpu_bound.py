@@ -111,7 +111,8 @@ def reduce(
         for after in range(len(prices)):
             if after != job:
                 least[job] = min(least[job], (row[after] << PRICE_BITS) + prices[after])
-        for after in range(len(prices)):
+        for onward in range(job, job + len(prices)):  # so that equal jobs have other favourites
+            after = onward - len(prices) if onward >= len(prices) else onward
             row[after] += (prices[after] >> PRICE_BITS) - (least[job] >> PRICE_BITS)
             if after == job or (count == len(chosen) and row[after] >= row[chosen[-1]]):
                 continue

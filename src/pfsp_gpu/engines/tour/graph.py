@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pfsp_gpu.search.flat_shop import MAX_WAIT, FlatShop
 from pfsp_gpu.search.run import Run
 
-JOBS = range(4, 5001)  # a kick needs the first, and the distances of the last take 100 MB or 200
+JOBS = range(4, 5001)  # a kick needs four, and the distances of 5,000 take up to 200 MB
 CELLS_A_SLICE = 10_000_000
 AUCTION_SHARE = 0.3  # of the time, at the most
 NEAREST = 6  # the successors that a move may give a job
@@ -28,6 +28,13 @@ def is_tour(shop: FlatShop) -> bool:
     no_wait = len(shop.stages) == 1 + np.count_nonzero(shop.ties[:, MAX_WAIT] == 0)
     by_pairs = shop.is_bare_makespan and (shop.early_setups or not shop.setups.size)
     return bool(no_wait and by_pairs and shop.is_line and shop.job_count in JOBS)
+
+
+def has_clusters(shop: FlatShop) -> bool:
+    """Whether jobs may come in families, or as copies. Their nearest successors would then never
+    lead from one cluster to the next, so the tour needs a start that has those links right.
+    """
+    return shop.setups.size > 0 or np.unique(shop.durations, axis=1).shape[1] < shop.job_count / 2
 
 
 def graph_of(run: Run, shop: FlatShop) -> Graph | None:

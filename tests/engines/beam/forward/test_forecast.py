@@ -57,7 +57,7 @@ def test_prices_put_short_heavy_and_pressing_jobs_first():
     ("features", "objective"),
     [
         ({}, "flowtime"),
-        ({"release": range(0, 3000, 50)}, "tardiness"),
+        ({"release": range(0, 3000, 50)}, "flowtime"),
         ({"setups": 100}, "makespan"),
         ({"blocking": True}, "makespan"),
         ({"max_wait": 20}, "flowtime"),

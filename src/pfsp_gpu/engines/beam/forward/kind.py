@@ -18,23 +18,24 @@ from pfsp_gpu.engines.beam.task import SPECIMEN_JOBS, Batch, Costs, Habits
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import BLOCKING, MAX_WAIT, FlatShop, flatten
+from pfsp_gpu.search.flat_shop import RELEASE, FlatShop, flatten
 
 MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
 MOST_STUDIED, STUDIED_AT_ONCE = 24, 4
+LONGEST_TIME, LONGEST_WAIT = 4, 1000  # in the makespans that typical times would give
 BONDS = 0, 0.02, 0.04, 0.08, 0.16, 0.32  # in typical times
 # The guide foresees flow times well, so that a few very wide beams pay. Elsewhere many do better.
 FEW_AND_WIDE = Habits(
     (1, 1), (8, 2), whole_shares=(0.7, 0.02), fair_width=64, limited=0, reworked=0.6
 )
 MANY = Habits((6, 1), (40, 8), whole_shares=(0.5, 0.05), fair_width=64, limited=0, reworked=0.6)
-_CONSTANTS = "COLUMNS FOLLOWERS GROUP MOST_STAGES TAILS URGENCY SOFTNESS SOFT_SHARE LOAD LEAVING"
 
 
 class Forward:
     def __init__(self, shop: FlatShop) -> None:
-        self.shop, self.tables = shop, Tables.of(shop)
+        self.shop = shop = shop.rebased()  # or dates far from 0 would use up the floats' digits
+        self.tables = Tables.of(shop)
         jobs, machines = self.jobs, self.machines = shop.job_count, len(shop.stages)
         self.rows = 2 * machines + 1
         self.habits = FEW_AND_WIDE if shop.is_flow_time and not len(shop.ties) else MANY
@@ -60,13 +61,22 @@ class Forward:
             self.profiles = self.profiles._replace(pairs=self.profiles.pairs.blended(seen, share))
             self._studied += 1
 
+    @staticmethod
+    def suits(shop: FlatShop) -> bool:
+        """Beside one operation or wait that dwarfs all others, their guide is lost."""
+        usual = shop.typical_time * (shop.job_count + len(shop.stages))
+        longest, waits = shop.durations.max(), np.ptp(shop.jobs[RELEASE])
+        return bool(
+            shop.is_line and longest <= LONGEST_TIME * usual and waits <= LONGEST_WAIT * usual
+        )
+
     def guides(self, random: np.random.Generator) -> Guides:
         return Guides(first_guide(self.shop), SPREAD, random)
 
     def briefed(
         self, batch: Batch, below: NDArray[np.number], random: np.random.Generator
     ) -> Batch:
-        """None gives up. Those that have an order to beat get a bond."""
+        """No beam gives up. Those that have an order to beat get a bond."""
         from pfsp_gpu.engines.beam.forward.cpu_forecast import Scratch, forecast
 
         windows, length = min(batch.size, self.most_windows or 1), int(batch.lengths.max())
@@ -88,7 +98,7 @@ class Forward:
         return batch
 
     def values(self, orders: NDArray[np.uint16]) -> NDArray[np.float64]:
-        """In its own units, and exact only as far as floats hold the times."""
+        """In its own units, less a constant, and exact only as far as floats hold the times."""
         from pfsp_gpu.engines.beam.forward.cpu_orders import values
 
         return values(self.tables, self.profiles.span_price, orders)
@@ -104,10 +114,7 @@ class Forward:
             self.held_machines,
             HAS_SETUPS=self._has_setups or not self.tables.is_direct,
             IS_DIRECT=self.tables.is_direct,
-            BLOCKING=BLOCKING,
-            MAX_WAIT=MAX_WAIT,
-            **{name: getattr(task, name) for name in _CONSTANTS.split()},
-            **{trait.name: trait.value for trait in Trait if trait < Trait.SOFTNESS},
+            **task.MACROS,
         )
 
     def specimen(self) -> "Forward":

@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.engines.beam.task import QUAD, Counts, Floats
 from pfsp_gpu.search import flat_shop
-from pfsp_gpu.search.flat_shop import MAX_WAIT, SETUP_COLUMN, WEIGHT, FlatShop
+from pfsp_gpu.search.flat_shop import BLOCKING, MAX_WAIT, SETUP_COLUMN, WEIGHT, FlatShop
 
 RELEASE, DUE, DELAY_PRICE, LATE_PRICE = range(4)  # the columns of `Tables.job_table`
 HEADS, LOADS, TAILS = range(3)  # the rows of a root
@@ -82,6 +82,12 @@ class Profile(IntEnum):
 
 
 COLUMNS = max(Trait) + 1
+MACROS = {  # for kernels/forward.cu
+    "BLOCKING": BLOCKING, "MAX_WAIT": MAX_WAIT, "TAILS": TAILS, "COLUMNS": COLUMNS,
+    "URGENCY": URGENCY, "SOFTNESS": SOFTNESS, "SOFT_SHARE": SOFT_SHARE, "LOAD": LOAD,
+    "LEAVING": LEAVING, "FOLLOWERS": FOLLOWERS, "GROUP": GROUP, "MOST_STAGES": MOST_STAGES,
+    **{trait.name: trait.value for trait in Trait if trait < Trait.SOFTNESS},
+}  # fmt: skip
 
 
 class Tables(NamedTuple):
