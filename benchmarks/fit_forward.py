@@ -18,12 +18,12 @@ from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.search.flat_shop import DUE, FlatShop, flatten
 
-JOBS, MACHINES = (40, 60, 100, 100, 150, 200, 350), (5, 10, 10, 20, 20, 40)
+JOBS, MACHINES = (40, 60, 100, 100, 150, 200, 350), (2, 5, 5, 10, 10, 10, 20, 20, 20, 40, 40)
 TIMES = {"uniform": 16, "long-tailed": 2, "job-correlated": 1, "machine-correlated": 1}
 # An objective, and what the shop has. Each stands with how often it is drawn.
 PROBLEMS = {
     "flowtime": 16, "tardiness": 22, "makespan setups": 20, "makespan blocking": 16,
-    "tardy-jobs": 4, "tardy-jobs weights": 3, "flowtime weights": 2, "tardiness weights": 2,
+    "tardy-jobs": 4, "tardy-jobs weights": 3, "flowtime weights": 2, "tardiness weights": 6,
     "flowtime releases": 2, "tardiness weights releases": 2, "makespan releases": 1,
     "makespan families": 2, "tardiness families": 1, "flowtime setups": 2, "tardiness setups": 1,
     "flowtime blocking": 2, "tardiness blocking": 1, "flowtime no-wait": 2, "makespan waits": 3,

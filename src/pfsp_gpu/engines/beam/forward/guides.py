@@ -19,7 +19,6 @@ _OTHERS = [0.1, 0.15, 0.3, 0.05, 0.25, 0.2, 0.25, 0.25, 0.2, 0.4, 0.4]
 STEPS = np.concatenate(
     [[0.1, 0.03, 0.03], np.outer(_CURVES + _SIZES, [1, 2, 2.5, 1.5]).ravel(), _OTHERS]
 )
-SPREAD = dict(enumerate(0.3 * STEPS))  # the deviation of each trial from the present guide
 
 
 @cache
@@ -40,7 +39,7 @@ def aspects(shop: FlatShop) -> dict[str, float]:
     return {
         "all": 1,
         "jobs": math.log(min(max(jobs, 20), 600) / 100),
-        "machines": math.log(min(max(machines, 3), 80) / 20),
+        "machines": math.log(min(max(machines, 2), 80) / 20),
         "wild": math.log(min(max(deviation / 0.57, 0.5), 3)),
         "span": float(shop.span_price > 0 and not shop.late_price),
         "due": float(bool(shop.late_price or shop.delay_price) and not shop.is_flow_time),
@@ -63,3 +62,11 @@ def weights(shop: FlatShop) -> NDArray[np.float64]:
 def first_guide(shop: FlatShop) -> NDArray[np.float64]:
     guide: NDArray[np.float64] = weights(shop) @ np.array(list(fitted().values()))
     return guide.round(6)  # the last digits of logarithms differ between CPUs
+
+
+def spread(shop: FlatShop) -> dict[int, float]:
+    """The deviation of each trial from the present guide. Shops with due dates differ most from
+    each other, and a short order leaves time for many trials.
+    """
+    share = min(max(80 / shop.job_count, 0.3), 0.8) if aspects(shop)["due"] else 0.3
+    return dict(enumerate((share * STEPS).tolist()))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pfsp_gpu.devices.cuda.source import Build
 from pfsp_gpu.engines.beam import cuda
 from pfsp_gpu.engines.beam.forward import task
-from pfsp_gpu.engines.beam.forward.guides import SPREAD, first_guide
+from pfsp_gpu.engines.beam.forward.guides import first_guide, spread
 from pfsp_gpu.engines.beam.forward.pairs import Pairs, learns_pairs
 from pfsp_gpu.engines.beam.forward.profiles import Profiles
 from pfsp_gpu.engines.beam.forward.task import GROUP, LEAVING, MOST_STAGES, Briefs, Tables, Trait
@@ -23,13 +23,13 @@ from pfsp_gpu.search.flat_shop import RELEASE, FlatShop, flatten
 MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
 MOST_STUDIED, STUDIED_AT_ONCE = 24, 4
-LONGEST_TIME, LONGEST_WAIT = 4, 1000  # in the makespans that typical times would give
+LONGEST_TIME, LONGEST_WAIT = 1, 1000  # in the makespans that typical times would give
 BONDS = 0, 0.02, 0.04, 0.08, 0.16, 0.32  # in typical times
 # The guide foresees flow times well, so that a few very wide beams pay. Elsewhere many do better.
 FEW_AND_WIDE = Habits(
     (1, 1), (8, 2), whole_shares=(0.7, 0.02), fair_width=64, limited=0, reworked=0.6
 )
-MANY = Habits((6, 1), (40, 8), whole_shares=(0.5, 0.05), fair_width=64, limited=0, reworked=0.6)
+MANY = Habits((6, 1), (40, 8), whole_shares=(0.5, 0.05), fair_width=64, limited=0, reworked=0.5)
 
 
 class Forward:
@@ -71,7 +71,7 @@ class Forward:
         )
 
     def guides(self, random: np.random.Generator) -> Guides:
-        return Guides(first_guide(self.shop), SPREAD, random)
+        return Guides(first_guide(self.shop), spread(self.shop), random)
 
     def briefed(
         self, batch: Batch, below: NDArray[np.number], random: np.random.Generator
