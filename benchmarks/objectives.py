@@ -86,7 +86,8 @@ def lead(command: str, objective: str, factor: float, shop: Shop) -> float:
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder, "shop.json")).write_text(dump_shop(shop), encoding="utf-8")
         flags = f"--objective {objective} --time {seconds} --threads 1 --backend cpu --json"
-        printed = subprocess.check_output([*shlex.split(command), file, *flags.split()])
+        arguments = [*shlex.split(command), file, *flags.split()]
+        printed = subprocess.run(arguments, capture_output=True, check=True).stdout
     ours = solve(shop, objective=objective, time=seconds, threads=1, backend="cpu").value
     theirs = json.loads(printed)["value"]
     return 100 * (ours - theirs) / max(theirs, 1)

@@ -25,7 +25,7 @@ LINES = small_shops(most_machines=1).filter(lambda shop: not shop.deteriorating)
 SIMPLER = {"auto": "anneal", "beam": "neh"}
 PROBLEMS = {
     "flow time": (line(40, 6), "flowtime"),
-    "tardiness": (generate(40, 6, "releases"), "tardiness"),
+    "tardiness": (generate(90, 8, "releases"), "tardiness"),
     "small setups": (line(40, 6, setups=10), "makespan"),
     "large setups": (line(40, 6, setups=120), "makespan"),
     "blocking": (generate(40, 6, "blocking"), "makespan"),

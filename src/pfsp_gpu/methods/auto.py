@@ -16,7 +16,7 @@ BOILING = Cooling(hot=1 / 8, cold=1 / 36)  # few jobs can afford to wander furth
 SIMMERING = Cooling(hot=1 / 14, cold=1 / 18, rounds=2)  # resampling would herd them into one trap
 BRIEF_MELT = MELTING._replace(rounds=20)
 POLISHING = Cooling(hot=1 / 24, cold=1 / 72, rounds=10)
-FEW_JOBS = 32
+FEW_JOBS, FEW_OPERATIONS = 32, 640
 WARM, COOL = 0.4, 0.12  # against an anneal that forgets its start
 CLEAR_GAIN = 0.004  # as a share of the value
 
@@ -39,16 +39,20 @@ def _on_another_shop(run: Run, shop: FlatShop) -> None:
             Relay(run, shop).search(0.5)
         shorten_tour(run, shop)
     elif Forward.suits(shop) and not run.shop.deteriorating:
-        _on_a_line(Relay(run, shop), shop.job_count)
+        _on_a_line(Relay(run, shop), shop)
     else:
         by_metropolis(run, shop)
 
 
-def _on_a_line(relay: Relay, jobs: int) -> None:
+def _on_a_line(relay: Relay, shop: FlatShop) -> None:
+    is_short = shop.has_deadlines and shop.durations.size <= FEW_OPERATIONS
+    if is_short or shop.job_count <= FEW_JOBS:  # Chains have time to roam, and leave beams' traps.
+        for beams, share, warmth in (0.2, 0.5, 1), (0.1, 0.7, WARM), (0.04, 1, COOL):
+            relay.search(beams)
+            relay.anneal(share, warmth)
+        return
     relay.search(0.3)
-    if jobs <= FEW_JOBS:  # Wider beams would find the same again.
-        relay.anneal(1, warmth=1)
-    elif relay.anneal(0.08, WARM) > CLEAR_GAIN:  # Annealing leads.
+    if relay.anneal(0.08, WARM) > CLEAR_GAIN:  # Annealing leads.
         relay.anneal(0.75, WARM)
         relay.search(0.08)
         relay.anneal(1, COOL)

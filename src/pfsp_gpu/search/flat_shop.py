@@ -121,6 +121,11 @@ class FlatShop:
         return bool(self.delay_price and (self.jobs[DUE] == self.jobs[RELEASE]).all())
 
     @property
+    def has_deadlines(self) -> bool:
+        """Whether due dates count in the value."""
+        return bool(self.late_price or self.delay_price) and not self.is_flow_time
+
+    @property
     def is_bare_makespan(self) -> bool:
         """Whether only the last end counts, in real time, and all jobs are there from the start."""
         return not (self.late_price or self.delay_price or self.growth or self.jobs[RELEASE].any())

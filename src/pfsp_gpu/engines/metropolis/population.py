@@ -96,7 +96,7 @@ def _regime(shop: FlatShop) -> Regime:
     near = BLOCKS if changeovers else NEAR
     if shop.late_price:
         return Regime(near + FAR, 0.1, 0.01) if shop.span_price else Regime(near + FAR, 0.05, 0.004)
-    if shop.delay_price and shop.is_line and not (changeovers or shop.is_flow_time):
+    if shop.has_deadlines and shop.is_line and not changeovers:
         return Regime(2 * NEAR + FAR, 0.15, 0.022)
     if shop.delay_price:
         return Regime(NEAR + BLOCKS, 0.06, 0.006) if changeovers else Regime(NEAR, 0.12, 0.025)

@@ -42,7 +42,7 @@ def aspects(shop: FlatShop) -> dict[str, float]:
         "machines": math.log(min(max(machines, 2), 80) / 20),
         "wild": math.log(min(max(deviation / 0.57, 0.5), 3)),
         "span": float(shop.span_price > 0 and not shop.late_price),
-        "due": float(bool(shop.late_price or shop.delay_price) and not shop.is_flow_time),
+        "due": float(shop.has_deadlines),
         "slack": 4 * (float(dues.mean()) - 0.6),
         "spread": min(10 * (float(dues.std()) - 0.17), 2),
         "count": float(shop.late_price > 0),
@@ -68,5 +68,5 @@ def spread(shop: FlatShop) -> dict[int, float]:
     """The deviation of each trial from the present guide. Shops with due dates differ most from
     each other, and a short order leaves time for many trials.
     """
-    share = min(max(80 / shop.job_count, 0.3), 0.8) if aspects(shop)["due"] else 0.3
+    share = min(max(80 / shop.job_count, 0.3), 0.8) if shop.has_deadlines else 0.3
     return dict(enumerate((share * STEPS).tolist()))
