@@ -31,11 +31,11 @@ SIZES = [(50, 20), (100, 20), (500, 20)]
 HEAT_BATH, METROPOLIS = "heat bath, 16 bits, shared", "Metropolis, 32 bits, line, shared"
 HELD, STREAMED = "two-ended, 20 machines held", "two-ended, 0 machines held"
 FORWARD = "forward, 20 machines held"
-# Each inner loop is the shortest with so many of one instruction: build, opcode, count, cells.
+# Each inner loop is the shortest with at least so many of an opcode: build, opcode, count, cells.
 LOOPS = {
     "two-ended, 20 machines": (HELD, "LDG.E.128", 5, 20),
-    "two-ended, more": (STREAMED, "LDG.E.128", 10, 24),
-    "forward, 20 machines": (FORWARD, "LDG.E.128", 6, 20),
+    "two-ended, more": (STREAMED, "LDG.E.128", 9, 20),
+    "forward, 20 machines": (FORWARD, "LDG.E.128", 5, 20),
     "heads and tails": (HEAT_BATH, "SHFL.UP", 4, 8),
     "pricing": (HEAT_BATH, "LDS", 15, 10),
     "Metropolis": (METROPOLIS, "STS", 5, 5),
@@ -72,7 +72,7 @@ def instructions_per_cell(architecture, name, opcode, count, cells):
         Path(cubin.name).write_bytes(compiled(architecture, name).cubin)
         code = subprocess.check_output([next(found, "nvdisasm"), "-c", cubin.name], text=True)
     loops = re.findall(r"(?=(\.L_x_\d+):\n(.*?`\(\1\) *;))", code, flags=re.DOTALL)
-    return min(body.count(";") for _, body in loops if body.count(opcode) == count) / cells
+    return min(body.count(";") for _, body in loops if body.count(opcode) >= count) / cells
 
 
 def spilled_bytes(architecture):

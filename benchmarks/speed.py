@@ -18,6 +18,13 @@ from pfsp_gpu.engines.heat_bath.control import window_for
 from pfsp_gpu.formats.shop_file import dump_shop
 from pfsp_gpu.model.generate import generate
 
+LONG_LINES = [
+    ("uniform", "flowtime"),
+    ("releases", "tardiness"),
+    ("blocking", "makespan"),
+    ("no-wait", "makespan"),
+]
+
 
 def insertions_a_second(shop: Shop, threads: int) -> float:
     result = solve(shop, method="anneal", time=1, threads=threads, backend="cpu")
@@ -71,11 +78,14 @@ def start_up(cache: str) -> Iterator[list[str]]:
 def large_shops(cache: str, long_run: float) -> Iterator[list[str]]:
     cases = [(500, 20, "auto", 2), (500, 20, "anneal", 2), (5000, 20, "anneal", 4)]
     cases += [(5000, 20, "auto", 2), (5000, 50, "auto", 1), (5000, 50, "anneal", 1)]
-    for jobs, machines, method, seconds in [*cases, (800, 60, "auto", long_run)]:
+    runs = [(*case, "uniform", "makespan") for case in [*cases, (800, 60, "auto", long_run)]]
+    runs += [(5000, 20, "auto", 2, *problem) for problem in LONG_LINES]
+    for jobs, machines, method, seconds, kind, objective in runs:
         file = Path(cache, "shop.json")
-        file.write_text(dump_shop(generate(jobs, machines)))
-        run = "run", file, "--method", method, "--json", "--backend", "cpu", "--time"
-        command_line(*run, 0.5, cache=cache)  # a compiler's memory is not the search's
+        file.write_text(dump_shop(generate(jobs, machines, kind)))
+        run = "run", file, "--method", method, "--objective", objective
+        run += "--json", "--backend", "cpu", "--time"
+        command_line(*run, min(seconds, 2), cache=cache)  # a compiler's memory is not the search's
         output, _, memory = command_line(*run, seconds, cache=cache)
         record = json.loads(output)
         figures = (
@@ -83,7 +93,7 @@ def large_shops(cache: str, long_run: float) -> Iterator[list[str]]:
             f"{memory:.0f}",
             f"{record['moves'] / record['seconds'] / 1e6:.0f}",
         )
-        yield [f"{jobs}×{machines}", method, f"{seconds:g}", *figures]
+        yield [f"{jobs}×{machines}", f"{kind}, {objective}", method, f"{seconds:g}", *figures]
 
 
 def main() -> None:
@@ -98,7 +108,15 @@ def main() -> None:
         table(header, moves(options.peer, options.repeats))
     with tempfile.TemporaryDirectory() as cache:
         table(["command", "seconds outside the search"], start_up(cache))
-        header = ["size", "method", "limit, s", "took, s", "peak MB", "million moves a second"]
+        header = [
+            "size",
+            "problem",
+            "method",
+            "limit, s",
+            "took, s",
+            "peak MB",
+            "million moves a second",
+        ]
         table(header, large_shops(cache, options.long_run))
 
 

@@ -3,7 +3,7 @@
 #include "beam.cuh"
 #include "forward_guide.cuh"
 
-constexpr int AT_ONCE = HELD_MACHINES || !IS_DIRECT ? 1 : 4;
+constexpr int AT_ONCE = HELD_MACHINES || !IS_DIRECT ? 1 : HAS_SETUPS ? 3 : 4;
 
 // What follows a job's times.
 struct Entry {

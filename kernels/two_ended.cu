@@ -3,7 +3,7 @@
 #include "beam.cuh"
 #include "two_ended_guide.cuh"
 
-constexpr int AT_ONCE = HELD_MACHINES ? 1 : HAS_SETUPS ? 4 : 6;
+constexpr int AT_ONCE = HELD_MACHINES ? 1 : HAS_SETUPS ? 4 : 5;
 
 // What follows a job's times. It has a row for each side.
 struct __align__(16) Entry {

@@ -13,9 +13,9 @@ from tests.engines.builds import BUILDS
 HEAVIEST = (
     "population",
     "two-ended, 20 machines held",
-    "two-ended, setups",
+    "two-ended, 0 machines held",
     "forward, 20 machines held",
-    "forward, waits",
+    "forward, setups",
     "heat bath, 32 bits, global",
     "Metropolis, 32 bits, hybrid, global",
 )
