@@ -3,13 +3,14 @@
 from pfsp_gpu.api import evaluate, solve
 from pfsp_gpu.formats import read, read_all
 from pfsp_gpu.model.errors import BackendError, InputError
-from pfsp_gpu.model.evaluate import Operation
+from pfsp_gpu.model.evaluate import DatedOperation, Operation
 from pfsp_gpu.model.result import Progress, Result
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.version import __version__
 
 __all__ = [
     "BackendError",
+    "DatedOperation",
     "InputError",
     "Operation",
     "Progress",

@@ -10,7 +10,7 @@ from pfsp_gpu.model.bounds import lower_bound
 from pfsp_gpu.model.errors import InputError
 from pfsp_gpu.model.exact import exact_number
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.model.order import as_order
+from pfsp_gpu.model.order import as_order, check_fixed
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.options import Options
@@ -32,6 +32,7 @@ def solve(
     chains: int | None = None,
     threads: int | None = None,
     start: Iterable[int | str] | None = None,
+    fixed: Iterable[int | str] | None = None,
     backend: str = "auto",
     device: int | None = None,
     params: Mapping[str, Any] | None = None,
@@ -39,15 +40,17 @@ def solve(
 ) -> Result:
     """Find a good order for a `Shop`, a DataFrame, or any 2-D array with a row for each job.
 
-    The keywords are the options of `pfsp-gpu run`. `start` holds job names or indices from 0.
-    `on_progress` gets a `Progress` about ten times a second, and stops the search by returning
-    True. Nothing is printed.
+    The keywords are the options of `pfsp-gpu run`. `start` and `fixed` hold job names or indices
+    from 0. `on_progress` gets a `Progress` about ten times a second, and stops the search by
+    returning True. Nothing is printed.
 
     Raises:
         InputError: the shop or an option is not valid.
         BackendError: `backend="cuda"` cannot be honoured.
     """
     shop = as_shop(shop)
+    if fixed is not None:
+        shop = shop.with_fixed(fixed)
     options = Options(
         method=method,
         objective=objective,
@@ -73,10 +76,12 @@ def evaluate(
     """Score an order of job names or of indices from 0; the listed order by default."""
     shop, goal = as_shop(shop), Objective.parse(objective)
     goal.check(shop)
+    jobs = shop.listed_order if order is None else as_order(shop, order)
+    check_fixed(shop, jobs)
     result = Result(
         shop=shop,
         objective=goal.name,
-        order=tuple(range(shop.jobs)) if order is None else as_order(shop, order),
+        order=jobs,
         exact_bound=lower_bound(shop, goal),
         method="evaluate",
         moves=1,

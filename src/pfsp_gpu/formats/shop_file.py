@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import msgspec
 
+from pfsp_gpu.model.dates import is_moment
 from pfsp_gpu.model.errors import InputError, counted, quoted
 from pfsp_gpu.model.exact import Exact, exact_array, exact_number
 from pfsp_gpu.model.limits import check_size
@@ -19,6 +20,8 @@ class _Job(msgspec.Struct, forbid_unknown_fields=True):
     release: Any = 0
     due: Any = None
     weight: Any = 1
+    family: str | int | None = None
+    carried: dict[str, str] = {}
 
 
 class _Stage(msgspec.Struct, forbid_unknown_fields=True):
@@ -30,6 +33,7 @@ class _Stage(msgspec.Struct, forbid_unknown_fields=True):
     setups: list[list[Any]] | None = None
     blocking: bool = False
     max_wait: Any = None
+    free_from: Any = None
 
 
 class _ShopFile(msgspec.Struct, forbid_unknown_fields=True):
@@ -39,6 +43,16 @@ class _ShopFile(msgspec.Struct, forbid_unknown_fields=True):
     jobs: list[_Job] | None = None
     setups_before_arrival: bool = True
     deteriorating: bool = False
+    changeovers: list[dict[str, Any]] | None = None
+    fixed: list[str | int] = []
+    begins: str | None = None
+    unit: str | None = None
+    shifts: list[dict[str, Any]] | None = None
+    downtime: list[dict[str, Any]] | None = None
+
+
+_STAGE_KEYS = ("machines", "speeds", "first_setups", "setups", "blocking", "max_wait", "free_from")
+_PLANT_KEYS = ("changeovers", "begins", "unit", "shifts", "downtime")
 
 
 def shop_file_fields(text: str) -> dict[str, Any]:
@@ -59,16 +73,20 @@ def shop_file_fields(text: str) -> dict[str, Any]:
     jobs = file.jobs or [_Job()] * count
     for number, job in enumerate(jobs, start=1):  # a list here would pass for another axis
         for key in ("release", "weight", *(() if job.due is None else ("due",))):
-            exact_number(getattr(job, key), f"{key} of job {number}")
+            if key == "weight" or not is_moment(getattr(job, key)):
+                exact_number(getattr(job, key), f"{key} of job {number}")
+    labels = dict.fromkeys(label for job in jobs for label in job.carried)
+    families = [job.family for job in jobs]
     return {
         "times": list(zip(*(stage.times for stage in stages), strict=True)),
         "job_names": _names([job.name for job in jobs], ""),
         "stage_names": _names([stage.name for stage in stages], "M"),
         **{key: [getattr(job, key) for job in jobs] for key in ("release", "due", "weight")},
-        **{
-            key: [getattr(stage, key) for stage in stages]
-            for key in ("machines", "speeds", "first_setups", "setups", "blocking", "max_wait")
-        },
+        **{key: [getattr(stage, key) for stage in stages] for key in _STAGE_KEYS},
+        **{key: getattr(file, key) for key in _PLANT_KEYS},
+        "families": None if set(families) == {None} else families,
+        "carried": {label: [job.carried.get(label) for job in jobs] for label in labels},
+        "fixed": list(map(str, file.fixed)),
         "setups_before_arrival": file.setups_before_arrival,
         "deteriorating": file.deteriorating,
         "description": f"{counted(count, 'job')} × {counted(len(stages), 'stage')}, a shop file",
@@ -76,7 +94,7 @@ def shop_file_fields(text: str) -> dict[str, Any]:
 
 
 def dump_shop(shop: Shop) -> str:
-    """A shop file with a line for each job, and for each key of a stage."""
+    """A generated shop, with a line for each job and for each key of a stage."""
     exact = shop.exact
     per_job = {"release": exact.release, "due": exact.due, "weight": exact.weight}
     columns = {key: _numbers(values) for key, values in per_job.items() if values}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pfsp_gpu.model.costs import Ends, score_ends
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.model.relaxation import Relaxation, in_lockstep, relax
+from pfsp_gpu.model.relaxation import Relaxation, in_lockstep, relax, with_stops
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.model.ticks import ticks_of
 
@@ -40,7 +40,7 @@ def _makespan(shop: Shop) -> Fraction:
     ticks = ticks_of(shop)
     stages, alone = relax(ticks)
     spans = (*(stage.makespan() for stage in stages), *in_lockstep(ticks, stages))
-    return Fraction(max(int(alone.max()), *spans), ticks.per_unit)
+    return Fraction(max(int(alone.max()), *spans, *with_stops(ticks, stages)), ticks.per_unit)
 
 
 def _machine_spans(times: NDArray[Any]) -> NDArray[Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from operator import mul
 from typing import NamedTuple
 
 from pfsp_gpu.model.exact import Exact
@@ -10,8 +11,11 @@ from pfsp_gpu.model.shop import Shop
 
 
 class Score(NamedTuple):
+    """Scores compare as tuples, so the later measures break the ties of the earlier."""
+
     value: Fraction
     makespan: Fraction
+    tardiness: Fraction = Fraction(0)
 
 
 class Ends(NamedTuple):
@@ -24,23 +28,29 @@ class Ends(NamedTuple):
 def score_ends(shop: Shop, objective: Objective, ends: Ends) -> Score:
     exact, per_unit = shop.exact, ends.per_unit
     weights, weight_unit = _listed(exact.weight, [1] * shop.jobs)
-    # Flow time is tardiness with the release date for a due date.
-    counted_from = exact.release if objective.kind == "flowtime" else exact.due
-    dates, date_unit = _listed(counted_from, [0] * shop.jobs)
-    dateless = counted_from.missing.tolist() if counted_from else [False] * shop.jobs
-    last = late_jobs = lateness = 0
+    dates, date_unit = _listed(exact.due, [0] * shop.jobs)
+    dateless = exact.due.missing.tolist() if exact.due else [True] * shop.jobs
+    counts_flow = objective.kind == "flowtime"
+    last = late_jobs = lateness = flow = 0
     for job, end in ends.ticks:
         last = max(last, end)
+        if counts_flow:
+            flow += weights[job] * end
         if not dateless[job] and (late := end * date_unit - dates[job] * per_unit) > 0:
             late_jobs += weights[job]
             lateness += weights[job] * late
-    makespan, tardy_jobs = Fraction(last, per_unit), Fraction(late_jobs, weight_unit)
-    if objective.is_makespan:
-        return Score(makespan, makespan)
-    if objective.kind in ("flowtime", "tardiness"):
-        return Score(Fraction(lateness, per_unit * date_unit * weight_unit), makespan)
-    share = objective.share if objective.kind == "mix" else 0
-    return Score(share * makespan + (1 - share) * tardy_jobs, makespan)
+    makespan = value = Fraction(last, per_unit)
+    tardiness = Fraction(lateness, per_unit * date_unit * weight_unit)
+    if counts_flow:
+        releases, release_unit = _listed(exact.release, [])
+        waited = Fraction(sum(map(mul, weights, releases)), release_unit)
+        value = (Fraction(flow, per_unit) - waited) / weight_unit
+    elif objective.kind == "tardiness":
+        value = tardiness
+    elif not objective.is_makespan:
+        share = objective.share if objective.kind == "mix" else 0
+        value = share * makespan + (1 - share) * Fraction(late_jobs, weight_unit)
+    return Score(value, makespan, tardiness)
 
 
 def _listed(table: Exact | None, default: list[int]) -> tuple[list[int], int]:

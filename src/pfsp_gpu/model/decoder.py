@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.model.hours import Hours
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.model.ticks import Stage, TickShop, ticks_of
@@ -34,10 +35,10 @@ def decodings(shop: Shop, objective: Objective) -> tuple[Decoding, ...]:
     # Whatever ties an operation to the start of time, or a setup to an arrival, has no mirror.
     symmetric = (
         objective.is_makespan
-        and exact.release is None
+        and not (exact.release or exact.free_from or shop.has_stops or shop.fixed)
         and not any(exact.first_setups)
         and not shop.ties
-        and (shop.setups_before_arrival or not any(exact.setups))
+        and (shop.setups_before_arrival or not shop.has_setups)
     )
     directions = (False, True) if symmetric else (False,)
     return tuple(Decoding(fifo, mirrored) for mirrored in directions for fifo in (False, True))
@@ -51,7 +52,9 @@ def decode(ticks: TickShop, order: Sequence[int], decoding: Decoding) -> Iterato
     arrivals, early_setups = ticks.release, ticks.setups_before_arrival
     for section in ticks.sections():
         stage = section[0]
-        if len(section) == 1 and len(stage.durations) == 1:
+        if any(each.hours for each in section):
+            plans = _job_by_job(section, sequence, arrivals, early_setups)
+        elif len(section) == 1 and len(stage.durations) == 1:
             only = np.zeros_like(sequence)
             plans = [_given_machines(stage, sequence, arrivals, early_setups, only)]
         elif all(len(each.durations) == 1 for each in section):
@@ -75,6 +78,11 @@ def unmirror(ticks: TickShop, plans: Sequence[StagePlan]) -> Iterator[StagePlan]
         arrivals = forward.ends
 
 
+def started(hours: Hours | None, end: int, work: int) -> int:
+    """When so much work began, if it ended then."""
+    return hours.latest(hours.worked(end) - work) if hours and work else end - work
+
+
 def queue_ends(arrivals: NDArray[Any], work: NDArray[Any]) -> NDArray[Any]:
     """When a machine that is free from 0 ends each piece of work, along the last axis."""
     total = np.cumsum(work, axis=-1)
@@ -94,10 +102,10 @@ def _given_machines(
         queue = sequence[machines[sequence] == machine]
         setups[queue[0]] = stage.first_setups[machine, queue[0]]
         if stage.setups is not None:
-            setups[queue[1:]] = stage.setups[queue[:-1], queue[1:]]
+            setups[queue[1:]] = stage.setups[stage.classes[queue[:-1]], stage.classes[queue[1:]]]
         ready = arrivals[queue] - setups[queue] if early_setups else arrivals[queue]
         work = setups[queue] + stage.durations[machine, queue]
-        ends[queue] = queue_ends(np.maximum(ready, 0), work)
+        ends[queue] = queue_ends(np.maximum(ready, stage.free_from), work)
     return StagePlan(sequence, machines, setups, ends)
 
 
@@ -111,7 +119,7 @@ def _tied_line(
     times = np.transpose([stage.durations[0, sequence] for stage in section])
     leads, stays = (setups, times) if early_setups else (0 * setups, setups + times)
     ties = [(k, stage.blocking, stage.max_wait) for k, stage in enumerate(section[:-1])][::-1]
-    free, rows = [0] * len(section), []
+    free, rows = [stage.free_from for stage in section], []
     for moment, lead, stay in zip(
         arrivals[sequence].tolist(), leads.tolist(), stays.tolist(), strict=True
     ):
@@ -133,7 +141,8 @@ def _identical_machines(
 ) -> StagePlan:
     """The choices of `_Machines`, without a look at every machine."""
     count, jobs = stage.durations.shape
-    by_free_time = list(range(count))  # sorted; each is free time × count + machine
+    # Sorted; each is free time × count + machine.
+    by_free_time = [stage.free_from * count + machine for machine in range(count)]
     machines, ends, durations = [0] * jobs, arrivals.tolist(), stage.durations[0].tolist()
     for job in sequence.tolist():
         start, chosen = ends[job], 0
@@ -154,16 +163,19 @@ class _Machines:
     def __init__(self, stage: Stage, early_setups: bool) -> None:
         count, jobs = stage.durations.shape
         self.blocking, self.max_wait = stage.blocking, stage.max_wait
-        self.free, self._last = [0] * count, [-1] * count
+        self.free, self._last = [stage.free_from] * count, [-1] * count
         self.machines, self.setups, self.ends = [0] * jobs, [0] * jobs, [0] * jobs
         self.stay = 0  # how long the latest job is on its machine until it ends
         self._durations = np.where(stage.eligible, stage.durations, -1).T.ravel().tolist()
         self._first_setup, self._early_setups = stage.first_setups.item, early_setups
         self._changeover = None if stage.setups is None else stage.setups.item
+        self._classes, self._hours = stage.classes.tolist(), stage.hours
 
     def take(self, job: int, arrival: int) -> int:
         """It goes where it ends first; on a tie, where that leaves the least idle time."""
         free, last, count = self.free, self._last, len(self.free)
+        hours, own = self._hours, self._classes[job]
+        arrived = hours.worked(arrival) if hours else arrival
         best, best_end, best_setup = -1, 0, 0
         for machine in range(count):
             if (duration := self._durations[job * count + machine]) < 0:
@@ -171,13 +183,16 @@ class _Machines:
             if last[machine] < 0:
                 setup = self._first_setup(machine, job)
             else:
-                setup = self._changeover(last[machine], job) if self._changeover else 0
+                setup = self._changeover(last[machine], own) if self._changeover else 0
             stay = duration if self._early_setups else setup + duration
-            end, unhindered = free[machine] + setup + duration, arrival + stay
+            ready = hours.worked(free[machine]) if hours else free[machine]
+            end, unhindered = ready + setup + duration, arrived + stay
             end = end if end > unhindered else unhindered
+            if hours:  # all this was in the stage's working time, but no work needs none
+                end = max(hours.earliest(end), free[machine], arrival)
             if best < 0 or end < best_end or (end == best_end and free[machine] > free[best]):
                 best, best_end, best_setup, self.stay = machine, end, setup, stay
-        free[best], last[best] = best_end, job
+        free[best], last[best] = best_end, own
         self.machines[job], self.setups[job], self.ends[job] = best, best_setup, best_end
         return best_end
 
@@ -187,7 +202,11 @@ class _Machines:
         if self.max_wait is not None and end < entry - self.max_wait:
             end = self.ends[job] = entry - self.max_wait
         self.free[self.machines[job]] = entry if self.blocking else end
-        return end - self.stay
+        return self.entry(job)
+
+    def entry(self, job: int) -> int:
+        """When the latest job comes onto its machine."""
+        return started(self._hours, self.ends[job], self.stay)
 
 
 def _job_by_job(
@@ -199,7 +218,7 @@ def _job_by_job(
     for job, moment in zip(sequence.tolist(), arrivals[sequence].tolist(), strict=True):
         for stage in stages:
             moment = stage.take(job, moment)
-        moment -= last.stay
+        moment = last.entry(job)
         for stage in earlier:
             moment = stage.hand_over(job, moment)
     times = partial(np.array, dtype=arrivals.dtype)

@@ -1,5 +1,8 @@
 """The errors that users are meant to see, and the wording of values in messages."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
@@ -21,3 +24,10 @@ def quoted(value: object, limit: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence to append, if one of the known names is spelt nearly so."""
+    spellings = {other[:80].casefold(): other for other in known}
+    near = get_close_matches(name[:80].casefold(), spellings, n=1)
+    return f" Did you mean {quoted(spellings[near[0]])}?" if near else ""

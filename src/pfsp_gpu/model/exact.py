@@ -51,6 +51,14 @@ class Exact:
         """Integers if every number is whole, and floats if not."""
         return self.ticks if self.per_unit == 1 and not self.missing.any() else self.floats()
 
+    def take(self, indices: NDArray[np.intp]) -> "Exact":
+        """An array of the numbers at these places."""
+        ticks = self.ticks[indices]
+        common = math.gcd(self.per_unit, *self.ticks[np.unique(indices)].tolist())
+        ticks = ticks if _is_roomy(ticks) else ticks.astype(object)
+        ticks = ticks // common if ticks.any() else ticks
+        return Exact(ticks, self.per_unit // common, self.missing[indices])
+
 
 def exact_array(
     values: Any,
@@ -78,8 +86,7 @@ def exact_array(
         ticks = np.array([above * (per_unit // below) for above, below in ratios], dtype=object)
         scaled = ticks.reshape(cells.shape), per_unit
     ticks, per_unit = scaled
-    roomy = int(ticks.max(initial=0)) * ticks.size < 2**61
-    ticks = np.array(ticks, dtype=np.int64 if roomy else object, order="C")
+    ticks = np.array(ticks, dtype=np.int64 if _is_roomy(ticks) else object, order="C")
     ticks.flags.writeable = False
     return Exact(ticks, per_unit, missing)
 
@@ -102,6 +109,10 @@ def to_number(value: Fraction) -> Number:
         wide = Context(prec=40, Emax=context.Emax)
         return context.multiply(whole >> dropped, wide.power(2, dropped)).normalize(context)
     return value.numerator if value.denominator == 1 else float(value)
+
+
+def _is_roomy(ticks: NDArray[Any]) -> bool:
+    return int(ticks.max(initial=0)) * ticks.size < 2**61
 
 
 def _rectangle(

@@ -42,11 +42,12 @@ class Objective:
 
     def check(self, shop: Shop) -> None:
         """Refuse a shop that lacks what this objective measures."""
-        if self.kind not in ("makespan", "flowtime") and shop.exact.due is None:
-            raise InputError(
-                f"{shop.name}: the objective {self.name} needs due dates, and no job has one "
-                '(a column or key "due").'
-            )
+        if self.kind in ("makespan", "flowtime") or shop.exact.due:
+            return
+        lack = 'no job has one (a column or key "due")'
+        if shop.unused_dates:
+            lack = 'dates need a beginning. Add --from "2027-01-11 08:00" or --from now'
+        raise InputError(f"{shop.name}: the objective {self.name} needs due dates, and {lack}.")
 
 
 MAKESPAN = Objective("makespan")

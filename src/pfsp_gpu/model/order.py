@@ -1,11 +1,10 @@
 """Orders of jobs, and the check that one is complete."""
 
-from collections import Counter
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any
 
 from pfsp_gpu.model.errors import InputError, quoted
+from pfsp_gpu.model.names import job_indices
 from pfsp_gpu.model.shop import Shop
 
 Order = tuple[int, ...]
@@ -14,23 +13,18 @@ Order = tuple[int, ...]
 
 def as_order(shop: Shop, jobs: Iterable[Any], what: str = "order") -> Order:
     """Check an order given as indices from 0, or as job names."""
-    if isinstance(jobs, str) or not isinstance(jobs, Iterable):
-        raise InputError(f"{what}: give a sequence of job names, or of indices from 0.")
-    by_name = {name: index for index, name in enumerate(shop.job_names)}
-    order = []
-    for position, job in enumerate(jobs, start=1):
-        if isinstance(job, str) and job in by_name:
-            order.append(by_name[job])
-        elif isinstance(job, Integral) and 0 <= int(job) < shop.jobs:
-            order.append(int(job))
-        else:
-            hint = "" if isinstance(job, str) else f" Indices run from 0 to {shop.jobs - 1}."
-            raise InputError(f"{what}, position {position}: there is no job {quoted(job)}.{hint}")
-    uses = Counter(order)
-    for job, count in uses.most_common(1):
-        if count > 1:
-            raise InputError(f"{what}: job {quoted(shop.job_names[job])} is there {count} times.")
-    if absent := [name for name, index in by_name.items() if index not in uses]:
+    order = job_indices(shop.job_names, jobs, what)
+    if absent := set(range(shop.jobs)).difference(order):
         more = f", and {len(absent) - 1} more" if len(absent) > 1 else ""
-        raise InputError(f"{what}: job {quoted(absent[0])} is missing{more}.")
-    return tuple(order)
+        raise InputError(f"{what}: job {quoted(shop.job_names[min(absent)])} is missing{more}.")
+    return order
+
+
+def check_fixed(shop: Shop, order: Order) -> None:
+    """Refuse an order that does not start with the shop's fixed jobs."""
+    for position, (fixed, job) in enumerate(zip(shop.fixed, order, strict=False), start=1):
+        if job != fixed:
+            raise InputError(
+                f"order, position {position}: job {quoted(shop.job_names[fixed])} is fixed there, "
+                f"so {quoted(shop.job_names[job])} cannot be."
+            )

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.model.changeovers import possible_pairs
+from pfsp_gpu.model.decoder import Decoding, decode
 from pfsp_gpu.model.ticks import Stage, TickShop
 
 
@@ -72,11 +74,14 @@ def relax(ticks: TickShop) -> tuple[list[Relaxation], NDArray[Any]]:
     """Each stage's relaxation, and the earliest that each job can end."""
     ready, passed = ticks.release, np.zeros_like(ticks.release)
     found = []
-    for stage in ticks.stages:
+    for stage, free in zip(ticks.stages, _free_times(ticks), strict=True):
         duration = _least(stage.durations, stage.eligible)
         changeover = _least_changeover(stage)
         setup = np.minimum(changeover, _least(stage.first_setups, stage.eligible))
-        start = np.maximum(ready, setup) if ticks.setups_before_arrival else ready + setup
+        if ticks.setups_before_arrival:
+            start = np.maximum(ready, free + setup)
+        else:
+            start = np.maximum(ready, free) + setup
         ready = start + duration
         passed = passed + duration + (0 if ticks.setups_before_arrival else setup)
         # A machine's first job has no changeover, but before it the machine is idle anyway.
@@ -84,6 +89,16 @@ def relax(ticks: TickShop) -> tuple[list[Relaxation], NDArray[Any]]:
         found.append(Relaxation(len(stage.durations), heads, work, tails=-passed))
     # A tail is the whole passage, which is known only now, less the part up to its stage.
     return [each._replace(tails=each.tails + passed) for each in found], ready
+
+
+def with_stops(ticks: TickShop, relaxed: list[Relaxation]) -> Iterator[int]:
+    """A makespan bound for each stage that stops: its load must fit into its hours."""
+    for stage, (machines, heads, work, tails) in zip(ticks.stages, relaxed, strict=True):
+        if hours := stage.hours:
+            changeover = _least_changeover(stage)
+            load = max(int(work.sum()) - machines * int(changeover.max()), 0) // machines
+            first_start = hours.worked(int((heads + changeover).min()))
+            yield hours.earliest(first_start + load) + int(tails.min())
 
 
 def in_lockstep(ticks: TickShop, relaxed: list[Relaxation]) -> Iterator[int]:
@@ -104,6 +119,20 @@ def in_lockstep(ticks: TickShop, relaxed: list[Relaxation]) -> Iterator[int]:
         yield int(lead_in + steps + there.min() + relaxed[k + 1].tails.min())
 
 
+def _free_times(ticks: TickShop) -> Iterator[NDArray[Any]]:
+    """For each stage and job, a time before which no machine can turn to that job."""
+    frees = (np.full_like(ticks.release, stage.free_from) for stage in ticks.stages)
+    if not ticks.fixed or any(len(stage.durations) > 1 for stage in ticks.stages):
+        yield from frees
+        return
+    fixed = list(ticks.fixed)
+    plans = decode(ticks, fixed, Decoding(fifo=False, mirrored=False))
+    for free, plan in zip(frees, plans, strict=True):
+        ahead = np.concatenate([free[:1], plan.ends[fixed]])
+        free[:], free[fixed] = ahead[-1], ahead[:-1]
+        yield free
+
+
 def _least(table: NDArray[Any], allowed: NDArray[np.bool_]) -> NDArray[Any]:
     least: NDArray[Any] = table.min(axis=0, where=allowed, initial=table.max())
     return least
@@ -112,4 +141,4 @@ def _least(table: NDArray[Any], allowed: NDArray[np.bool_]) -> NDArray[Any]:
 def _least_changeover(stage: Stage) -> NDArray[Any]:
     if stage.setups is None:
         return np.zeros(stage.durations.shape[1], stage.durations.dtype)
-    return _least(stage.setups, ~np.eye(len(stage.setups), dtype=np.bool_))
+    return _least(stage.setups, possible_pairs(stage.classes))[stage.classes]

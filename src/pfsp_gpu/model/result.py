@@ -1,17 +1,19 @@
 """What a search reports, while it runs and when it has ended."""
 
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from os import PathLike
 from typing import Any, Literal, NamedTuple
 
-from pfsp_gpu.model.evaluate import Operation, Score, score, timetable
+from pfsp_gpu.model.evaluate import Operation, Score, lateness, score, timetable
 from pfsp_gpu.model.exact import Number, to_number
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.order import Order
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.version import __version__
 
 RECORD_FORMAT = 1
 
@@ -100,8 +102,20 @@ class Result:
         return tuple(self.shop.job_names[job] for job in self.order)
 
     @cached_property
+    def late(self) -> tuple[str, ...]:
+        """The names of the jobs that end after they are due, in the listed order."""
+        jobs = lateness(self.shop, self.order, Objective.parse(self.objective))
+        return tuple(self.shop.job_names[job] for job in sorted(jobs))
+
+    @property
+    def ends_at(self) -> datetime | None:
+        """When the last job ends, if the shop has dates."""
+        calendar = self.shop.calendar
+        return calendar.end_date(self.exact.makespan) if calendar else None
+
+    @cached_property
     def schedule(self) -> list[Operation]:
-        """The timetable, as rows that `pandas.DataFrame` accepts."""
+        """The timetable, as rows that `pandas.DataFrame` accepts. See `DatedOperation` too."""
         return timetable(self.shop, self.order, Objective.parse(self.objective))
 
     def gantt(self, path: str | PathLike[str] | None = None) -> Any:
@@ -138,6 +152,10 @@ class Result:
                 {"seed": seed, "value": json_number(value), "seconds": round(seconds, 4)}
                 for seed, value, seconds in self.runs
             ],
+            "version": __version__,
+            "route": list(self.shop.stage_names),
+            "late": list(self.late),
+            "ends_at": self.ends_at and _by_the_minute(self.ends_at),
         }
 
     def __repr__(self) -> str:
@@ -148,3 +166,8 @@ class Result:
 def json_number(value: Number) -> int | float | str:
     """A value past the range of a double becomes a string, such as "3.1e412"."""
     return f"{value:e}".replace("e+", "e") if isinstance(value, Decimal) else value
+
+
+def _by_the_minute(moment: datetime) -> str:
+    """Rounded up, so that the work is done by then."""
+    return (moment + timedelta(seconds=59)).isoformat(timespec="minutes")

@@ -1,9 +1,11 @@
 """The problem: jobs that pass through the same stages in the same sequence."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -11,9 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pfsp_gpu.model.changeovers import Changeovers, resolve
+from pfsp_gpu.model.dating import calendar_of, checked_unit, moments
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.exact import Exact, exact_array
 from pfsp_gpu.model.limits import MAX_PARALLEL_MACHINES, check_size
+from pfsp_gpu.model.names import checked_names, job_indices, texts
+from pfsp_gpu.model.rows import Rows
 from pfsp_gpu.model.ties import blocking_stages, in_words, wait_limits
 
 PerStage = Sequence[Any] | NDArray[Any] | None
@@ -30,7 +36,18 @@ class ShopNumbers:
     speeds: tuple[Exact | None, ...]  # [stage][machine][job], missing where it cannot take the job
     first_setups: tuple[Exact | None, ...]  # [stage][machine][job]
     setups: tuple[Exact | None, ...]  # [stage][previous job][next job]
-    max_wait: Exact | None = None  # [stage], missing where there is no limit
+    changeovers: tuple[Changeovers | None, ...]  # [stage], the same by family
+    max_wait: Exact | None  # [stage], missing where there is no limit
+    free_from: Exact | None  # [stage]
+
+    @cached_property
+    def between_jobs(self) -> tuple[Changeovers | None, ...]:
+        """Each stage's setups or changeovers. With setups, each job is a class."""
+        each_alone = np.arange(len(self.times.ticks))
+        return tuple(
+            Changeovers(setups, each_alone) if setups else changeovers
+            for setups, changeovers in zip(self.setups, self.changeovers, strict=True)
+        )
 
 
 class Shop:
@@ -40,7 +57,8 @@ class Shop:
         times: a row for each job and a column for each stage. Rates, if `deteriorating`.
         name: what results call this shop.
         job_names, stage_names: "1" to "n" and "M1" to "Mm" by default.
-        release, due, weight: a number for each job. A due date may be None.
+        release, due, weight: a number for each job. A due date may be None. With `begins`, a
+            release or due date may be a date. One with no time of day is due at its end.
         machines: how many parallel machines each stage has; 1 by default.
         speeds: for each stage None, or [machine][job]. A job takes time / speed, and a speed of
             None means that the machine cannot take the job.
@@ -52,6 +70,18 @@ class Shop:
         max_wait: a job starts at the next stage at most so long after it ends at this one. One
             limit for all stages, or a limit or None for each. 0 is no-wait.
         deteriorating: an operation takes rate × its start, and time starts at 1.
+        families: a name or None for each job.
+        changeovers: rules such as `{"machine": "Booth", "from": "Black", "to": "White",
+            "time": 63}`. `from` and `to` name families or jobs, and a key left out means any.
+        free_from: for each stage None, or the time or date before which it cannot work.
+        fixed: the names of the jobs that must come first, in sequence.
+        begins: when the plan begins: a date, text such as "2027-01-11 08:00", or "now".
+        unit: of all times: "s", "min", "h" or "d". Minutes by default, if there are dates.
+        shifts: rows such as `{"machine": "Press", "days": "Mon-Fri", "from": "06:00",
+            "to": "22:00"}`. Rows with no machine are for those that have none of their own.
+        downtime: rows with a `machine`, or none for all, and the dates `from` and `to`.
+        carried: a text for each job under each label, to be shown in the timetable.
+        unused_dates: the file had due dates, but no beginning to count them from.
         description: how the shop was read from its file.
     """
 
@@ -73,6 +103,16 @@ class Shop:
         blocking: bool | Sequence[bool] = False,
         max_wait: Any = None,
         deteriorating: bool = False,
+        families: Sequence[Any] | None = None,
+        changeovers: Rows | None = None,
+        free_from: PerStage = None,
+        fixed: Iterable[int | str] | None = None,
+        begins: Any = None,
+        unit: str | None = None,
+        shifts: Rows | None = None,
+        downtime: Rows | None = None,
+        carried: Mapping[str, Sequence[Any]] | None = None,
+        unused_dates: bool = False,
         description: str = "",
     ) -> None:
         _refuse_oversize(times)
@@ -81,28 +121,81 @@ class Shop:
         self.stages: int = table.ticks.shape[1]
         self.name = str(name)
         self.description = description or f"{self.jobs} jobs × {self.stages} machines"
-        self.job_names = _names(job_names, self.jobs, "job", "")
-        self.stage_names = _names(stage_names, self.stages, "stage", "M")
+        self.job_names = checked_names(job_names, self.jobs, "job", "")
+        self.stage_names = checked_names(stage_names, self.stages, "stage", "M")
         self.machines = _machine_counts(machines, self.stages)
         self.setups_before_arrival = bool(setups_before_arrival)
         self.deteriorating = bool(deteriorating)
         self.blocking = blocking_stages(blocking, self.stages)
-        dues = self._per_job(due, "due", optional=True)
+        self.families = None if families is None else texts(families, self.jobs, "families")
+        self.carried = {
+            str(label): tuple(text or "" for text in texts(column, self.jobs, f"carried {label}"))
+            for label, column in (carried or {}).items()
+        }
+        self.fixed = job_indices(self.job_names, () if fixed is None else fixed, "fixed")
+        self.unit = checked_unit(unit, is_dated=begins is not None)
+        self.unused_dates = unused_dates
+        self.calendar = calendar_of(begins, self.unit, self.stage_names, shifts, downtime)
+        releases, self.release_dates = moments(release, "release", "job", self.jobs, self.calendar)
+        dues, self._given_due_dates = moments(due, "due", "job", self.jobs, self.calendar)
+        frees, _ = moments(free_from, "free_from", "stage", self.stages, self.calendar)
+        weights = None if weight is None else exact_array(weight, "weight", ("job",), (self.jobs,))
         self.exact = ShopNumbers(
             times=table,
-            release=_unless_all(0, self._per_job(release, "release")),
+            release=_unless_all(0, releases),
             due=None if dues is None or dues.missing.all() else dues,
-            weight=_unless_all(1, self._per_job(weight, "weight")),
+            weight=_unless_all(1, weights),
             speeds=self._per_stage(speeds, "speeds", neutral=1),
             first_setups=self._per_stage(first_setups, "first_setups", neutral=0),
             setups=self._per_stage(setups, "setups", neutral=0),
+            changeovers=resolve(
+                changeovers or (),
+                self.job_names,
+                self.families or [None] * self.jobs,
+                self.stage_names,
+            ),
             max_wait=wait_limits(max_wait, self.stages),
+            free_from=_unless_all(0, frees),
         )
         self._check_speeds()
-        if self.deteriorating and self.features:
-            raise InputError(
-                f"deteriorating: such jobs cannot be combined with {' or '.join(self.features)}."
-            )
+        self._check_combination()
+        self._check_length()
+
+    def with_fixed(self, jobs: Iterable[int | str], what: str = "fixed") -> "Shop":
+        """The same shop, in which these jobs come first, in place of any that were fixed."""
+        shop = copy(self)
+        shop.fixed = job_indices(self.job_names, jobs, what)
+        for cached in ("features", "fingerprint"):
+            vars(shop).pop(cached, None)
+        shop._check_combination()
+        return shop
+
+    @property
+    def listed_order(self) -> tuple[int, ...]:
+        return self.fixed_first(range(self.jobs))
+
+    def fixed_first(self, order: Iterable[int]) -> tuple[int, ...]:
+        """The fixed jobs, and then the others as they come in this order."""
+        fixed = set(self.fixed)
+        return (*self.fixed, *(job for job in order if job not in fixed))
+
+    @cached_property
+    def due_dates(self) -> tuple[datetime | None, ...] | None:
+        if self.calendar is None or self.exact.due is None:
+            return None
+        return tuple(
+            date or (None if due is None else self.calendar.end_date(due))
+            for date, due in zip(self._given_due_dates, self.exact.due.fractions(), strict=True)
+        )
+
+    @property
+    def has_setups(self) -> bool:
+        return any(self.exact.between_jobs) or any(self.exact.first_setups)
+
+    @property
+    def has_stops(self) -> bool:
+        """Whether some machine is off at times when another works."""
+        return self.calendar is not None and self.calendar.has_stops
 
     @property
     def times(self) -> NDArray[Any]:
@@ -116,10 +209,13 @@ class Shop:
         found = {
             "parallel machines": max(self.machines) > 1,
             "speeds": any(exact.speeds),
-            "setups": any(exact.setups) or any(exact.first_setups),
+            "setups": self.has_setups,
             "release dates": exact.release is not None,
             "blocking": any(self.blocking),
             "limits on waiting": exact.max_wait is not None,
+            "machines that keep different hours": self.has_stops,
+            "machines that are not free at first": exact.free_from is not None,
+            "fixed jobs": bool(self.fixed),
         }
         return tuple(feature for feature, present in found.items() if present)
 
@@ -138,25 +234,29 @@ class Shop:
         """A hash of the numbers, not of the names. Journals store it, so it must never change."""
         exact = self.exact
         digest = hashlib.sha256()
-        waits = "setups" in self.features and not self.setups_before_arrival
+        waits = self.has_setups and not self.setups_before_arrival
         digest.update(f"{self.jobs} {list(self.machines)} {waits} {self.deteriorating}".encode())
         per_job = (exact.times, exact.release, exact.due, exact.weight)
         per_stage = (*exact.speeds, *exact.first_setups, *exact.setups, exact.max_wait)
-        for slot, part in enumerate((*per_job, *per_stage)):
-            if part is not None:
+        by_family = (each and each.table for each in exact.changeovers)
+        for slot, part in enumerate((*per_job, *per_stage, exact.free_from, *by_family)):
+            if part:
                 ticks = np.where(part.missing, -1, part.ticks).ravel().tolist()
                 digest.update(f"|{slot} {part.per_unit} {ticks}".encode())
-        if any(self.blocking):
-            digest.update(f"|blocking {list(self.blocking)}".encode())
+        others = {
+            "blocking": any(self.blocking) and list(self.blocking),
+            "classes": next((each.classes.tolist() for each in exact.changeovers if each), None),
+            "fixed": self.fixed,
+            "calendar": self.calendar and self.calendar.identity,
+            "overdue": exact.due and np.flatnonzero(exact.due.ticks < 0).tolist(),
+        }
+        for label, other in others.items():
+            if other:
+                digest.update(f"|{label} {other}".encode())
         return digest.hexdigest()
 
     def __repr__(self) -> str:
         return f"<Shop {self.name!r}: {self.jobs} jobs × {self.stages} stages>"
-
-    def _per_job(self, values: Any, what: str, *, optional: bool = False) -> Exact | None:
-        if values is None:
-            return None
-        return exact_array(values, what, ("job",), (self.jobs,), optional=optional)
 
     def _per_stage(self, tables: PerStage, what: str, neutral: int) -> tuple[Exact | None, ...]:
         if tables is None:
@@ -190,6 +290,28 @@ class Shop:
                 name = quoted(self.job_names[job])
                 raise InputError(f"speeds of stage {stage}: no machine can take job {name}.")
 
+    def _check_combination(self) -> None:
+        exact = self.exact
+        if self.deteriorating and (others := (*self.features, *["dates"] * bool(self.calendar))):
+            raise InputError(
+                f"deteriorating: such jobs cannot be combined with {' or '.join(others)}."
+            )
+        if exact.max_wait and self.has_stops:
+            raise InputError(
+                "Limits on waiting cannot be combined with machines that keep different hours. "
+                "Give all machines the same shifts and downtime, or take the limits out."
+            )
+        for name, *both in zip(self.stage_names, exact.setups, exact.changeovers, strict=True):
+            if all(both):
+                raise InputError(f"{quoted(name)} has both setups and changeovers. Give one kind.")
+
+    def _check_length(self) -> None:
+        if self.calendar:
+            times = self.exact.times
+            for stage, load in enumerate(times.ticks.sum(axis=0).tolist()):
+                work = Fraction(load, times.per_unit * self.machines[stage])
+                self.calendar.check_load(stage, self.stage_names[stage], work)
+
 
 def _refuse_oversize(times: Any) -> None:
     """Judge the size before any cell is looked at."""
@@ -205,18 +327,6 @@ def _unless_all(neutral: int, table: Exact | None) -> Exact | None:
     if table is None or (table.per_unit == 1 and (table.ticks == neutral).all()):
         return None
     return table
-
-
-def _names(given: Sequence[Any] | None, count: int, kind: str, prefix: str) -> tuple[str, ...]:
-    if given is None:
-        return tuple(f"{prefix}{k + 1}" for k in range(count))
-    names = tuple(map(str, given))
-    if len(names) != count:
-        raise InputError(f"{kind}_names: there are {len(names)} names for {count} {kind}s.")
-    name, uses = Counter(names).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"{kind}_names: {uses} {kind}s are called {quoted(name)}.")
-    return names
 
 
 def _machine_counts(given: Sequence[int] | None, stages: int) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfsp_gpu.model.exact import Exact
+from pfsp_gpu.model.hours import Hours
 from pfsp_gpu.model.shop import Shop
 
 # Dividing by thousands of unrelated speeds calls for a unit with millions of digits. Past this
@@ -22,10 +23,13 @@ class Stage:
     durations: NDArray[Any]  # [machine][job]; meaningless where not eligible
     eligible: NDArray[np.bool_]  # [machine][job]
     first_setups: NDArray[Any]  # [machine][job]
-    setups: NDArray[Any] | None  # [previous job][next job]
+    setups: NDArray[Any] | None  # [previous job's class][next job's class]
+    classes: NDArray[np.intp]  # [job]
     interchangeable: bool = False  # no speeds and no setups: only free times tell machines apart
     blocking: bool = False
     max_wait: int | None = None
+    free_from: int = 0
+    hours: Hours | None = None  # if it stops while other stages work
 
     @property
     def is_tied(self) -> bool:
@@ -41,6 +45,7 @@ class TickShop:
     release: NDArray[Any]  # [job]
     stages: tuple[Stage, ...]
     setups_before_arrival: bool
+    fixed: tuple[int, ...]
 
     def sections(self) -> Iterator[tuple[Stage, ...]]:
         """The stages, cut wherever jobs can wait freely."""
@@ -51,7 +56,7 @@ class TickShop:
                 first = after
 
     def mirrored(self) -> "TickShop":
-        """The same shop with time running backwards. No stage may be tied."""
+        """The same shop with time running backwards. No stage may be tied, or ever be off."""
         stages = (
             replace(stage, setups=None if stage.setups is None else stage.setups.T)
             for stage in reversed(self.stages)
@@ -70,12 +75,18 @@ def ticks_of(shop: Shop) -> TickShop:
 
 def _convert(shop: Shop) -> TickShop:
     exact = shop.exact
-    tables = [t for t in (exact.times, exact.release, *exact.first_setups, *exact.setups) if t]
+    between = [each and each.table for each in exact.between_jobs]
+    dates = (exact.release, exact.free_from)
+    tables = [t for t in (exact.times, *dates, *exact.first_setups, *between) if t]
     units = (table.per_unit for table in (*tables, exact.max_wait) if table)
-    per_unit = math.lcm(*units) * _division(exact.speeds)
+    per_unit = math.lcm(*units, _clock_division(shop)) * _division(exact.speeds)
+    hours = _hours(shop, per_unit)
     slowest = max((speeds.per_unit for speeds in exact.speeds if speeds), default=1)
     longest = sum(int(table.ticks.max()) * per_unit // table.per_unit for table in tables)
-    horizon = max(longest, per_unit) * slowest * (shop.jobs + 1) * (shop.stages + 1)
+    longest = max(longest, per_unit) * slowest
+    longest = max([longest, *(each.latest(longest) + each.repeats_from for each in hours if each)])
+    longest += max((each.period for each in hours if each), default=0)
+    horizon = longest * (shop.jobs + 1) * (shop.stages + 1)
     dtype = np.int64 if horizon * shop.jobs < 2**61 else object
 
     def scaled(table: Exact | None) -> NDArray[Any]:
@@ -86,32 +97,47 @@ def _convert(shop: Shop) -> TickShop:
 
     stages = []
     waits = exact.max_wait.fractions() if exact.max_wait else [None] * shop.stages
-    for times, machines, speeds, first_setups, setups, blocking, wait in zip(
-        scaled(exact.times).T,
-        shop.machines,
-        exact.speeds,
-        exact.first_setups,
-        exact.setups,
-        shop.blocking,
-        waits,
-        strict=True,
-    ):
+    frees = scaled(exact.free_from).tolist() if exact.free_from else [0] * shop.stages
+    for k, times in enumerate(scaled(exact.times).T):
+        speeds, first_setups, setups = exact.speeds[k], exact.first_setups[k], exact.between_jobs[k]
         if speeds:
             divisors = np.where(speeds.missing, 1, speeds.ticks).astype(object)
             times = (times * speeds.per_unit // divisors).astype(dtype)
-        shape = (machines, shop.jobs)
+        shape = (shop.machines[k], shop.jobs)
         stages.append(
             Stage(
                 durations=np.broadcast_to(times, shape),
                 eligible=np.broadcast_to(~speeds.missing if speeds else True, shape),
                 first_setups=np.broadcast_to(scaled(first_setups), shape),
-                setups=scaled(setups) if setups else None,
+                setups=scaled(setups.table) if setups else None,
+                classes=setups.classes if setups else np.broadcast_to(np.intp(0), shop.jobs),
                 interchangeable=not (speeds or first_setups or setups),
-                blocking=blocking,
-                max_wait=None if wait is None else int(wait * per_unit),
+                blocking=shop.blocking[k],
+                max_wait=None if (wait := waits[k]) is None else int(wait * per_unit),
+                free_from=frees[k],
+                hours=hours[k],
             )
         )
-    return TickShop(per_unit, scaled(exact.release), tuple(stages), shop.setups_before_arrival)
+    release = scaled(exact.release)
+    return TickShop(per_unit, release, tuple(stages), shop.setups_before_arrival, shop.fixed)
+
+
+def _clock_division(shop: Shop) -> int:
+    """Into how many parts the unit must be cut, for every stop to start and end on a tick."""
+    if not (calendar := shop.calendar):
+        return 1
+    grains = (hours.grain for hours in set(calendar.hours) if hours)
+    return calendar.unit_seconds // math.gcd(calendar.unit_seconds, *grains)
+
+
+def _hours(shop: Shop, per_unit: int) -> list[Hours | None]:
+    if not (calendar := shop.calendar):
+        return [None] * shop.stages
+    in_ticks = {
+        hours: hours and hours.along(lambda second: second * per_unit // calendar.unit_seconds)
+        for hours in set(calendar.hours)
+    }
+    return [in_ticks[hours] for hours in calendar.hours]
 
 
 def _division(tables: tuple[Exact | None, ...]) -> int:

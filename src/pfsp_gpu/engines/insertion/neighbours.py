@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.model.evaluate import late_jobs
+from pfsp_gpu.model.evaluate import lateness
 from pfsp_gpu.model.order import Order
 from pfsp_gpu.search.flat_shop import flatten
 from pfsp_gpu.search.pricing import pricer
@@ -59,7 +59,7 @@ class Neighbours:
         With no due dates there would be nothing to do, so then every job is moved.
         """
         run, order = self._run, list(start)
-        late = late_jobs(run.shop, order, run.objective)
+        late = lateness(run.shop, order, run.objective)
         for job in start:
             if run.shop.exact.due and job not in late:
                 continue
@@ -69,7 +69,7 @@ class Neighbours:
             if values.min() < values[source]:
                 order.insert(int(values.argmin()), order.pop(source))
                 run.offer(order)
-                late = late_jobs(run.shop, order, run.objective)
+                late = lateness(run.shop, order, run.objective)
         return tuple(order)
 
     def descend(self, start: Order, takes_steps: bool = True) -> Ints:
