@@ -55,7 +55,7 @@ def decode(ticks: TickShop, order: Sequence[int], decoding: Decoding) -> Iterato
         if any(each.hours for each in section):
             plans = _job_by_job(section, sequence, arrivals, early_setups)
         elif len(section) == 1 and len(stage.durations) == 1:
-            only = np.zeros_like(sequence)
+            only = np.zeros(len(arrivals), np.intp)
             plans = [_given_machines(stage, sequence, arrivals, early_setups, only)]
         elif all(len(each.durations) == 1 for each in section):
             plans = _tied_line(section, sequence, arrivals, early_setups)
@@ -113,7 +113,7 @@ def _tied_line(
     section: Sequence[Stage], sequence: NDArray[np.intp], arrivals: NDArray[Any], early_setups: bool
 ) -> list[StagePlan]:
     """As `_job_by_job`, but several times as fast, since there are no machines to choose."""
-    only = np.zeros_like(sequence)
+    only = np.zeros(len(arrivals), np.intp)
     plans = [_given_machines(stage, sequence, arrivals, early_setups, only) for stage in section]
     setups = np.transpose([plan.setups[sequence] for plan in plans])
     times = np.transpose([stage.durations[0, sequence] for stage in section])
