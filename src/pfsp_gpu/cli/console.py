@@ -13,6 +13,7 @@ from pfsp_gpu.model.errors import BackendError, InputError
 from pfsp_gpu.report.text import printable
 
 _STAND_INS = {"×": "x", "·": "*", "−": "-", "–": "-", "λ": "lambda", "━": "#", "─": "-"}
+_STAND_INS |= {"→": "->", "…": "..."}
 _ERASE_LINE = "\r\x1b[K"
 
 _lock = threading.RLock()
