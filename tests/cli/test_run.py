@@ -35,9 +35,9 @@ def test_the_record_is_the_one_that_solve_gives():
 def test_several_instances_give_rows_and_then_the_arpd():
     lines = command("run", "ta001-ta002", "ta011", "abc.csv", *QUICK).out.splitlines()
     assert "3 jobs × 3 machines" in lines[0]
-    assert [line.split()[0] for line in lines[2:6]] == ["instance", "ta001", "ta002", "ta011"]
-    assert lines[3].split()[1:3] == ["20×5", "1384"]
-    assert any(line.startswith("20×10") for line in lines[7:])
+    assert [line.split()[0] for line in lines[3:7]] == ["instance", "ta001", "ta002", "ta011"]
+    assert lines[4].split()[1:3] == ["20×5", "1384"]
+    assert any(line.startswith("20×10") for line in lines[8:])
     assert max(map(len, lines[2:])) <= 80
 
 
@@ -47,7 +47,7 @@ def test_the_printed_order_can_be_given_back(names):
     with Path("named.csv").open("w", newline="") as file:
         rows = zip(names, (7, 1, 2), (1, 5, 8), (2, 3, 4), strict=True)
         csv.writer(file).writerows([("job", "cut", "sew", "pack"), *rows])
-    order = command("run", "named.csv", "--steps", 50).out.splitlines()[2].removeprefix("Order")
+    order = command("run", "named.csv", "--steps", 50).out.splitlines()[3].removeprefix("Order")
     (record,) = command("evaluate", "named.csv", "--order", order.strip(), "--json").records
     assert record["order"] == [names[2], names[0], names[1]]
 

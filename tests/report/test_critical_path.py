@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from pfsp_gpu import Shop, evaluate
 from pfsp_gpu.report.critical_path import critical_path
 from tests.checker import Facts
-from tests.report.samples import abc
+from tests.report.samples import abc, bindery, random_plant
 from tests.shops import small_shops, tied_shops
 
 
@@ -26,6 +26,32 @@ def test_the_critical_path_of_a_plain_shop():
 def test_a_later_machine_can_hold_back_an_earlier_one(rule, steps):
     path = critical_path(evaluate(Shop([[1, 5], [1, 1], [9, 1]], job_names="ABC", **rule)))
     assert [op.job + op.stage for op in path] == steps.split()
+
+
+@pytest.mark.parametrize(
+    ("changes", "steps"),
+    [
+        ({}, "Apress Bpress Cpress Cbinder"),
+        ({"free_from": [None, 250]}, "Abinder Bbinder Cbinder"),
+        ({"free_from": [70, None], "changeovers": None}, "Apress Bpress Cpress Cbinder"),
+        ({"free_from": [None, 9999]}, "Abinder Bbinder Cbinder"),
+        ({"release": [0, 0, 400]}, "Cpress Cbinder"),
+    ],
+)
+def test_the_path_passes_over_off_hours_and_may_begin_when_a_machine_is_free(changes, steps):
+    path = critical_path(evaluate(bindery(**changes)))
+    assert [op.job + op.stage for op in path] == steps.split()
+
+
+def test_in_a_plant_no_working_time_lies_between_the_steps_of_the_path():
+    for shop in map(random_plant, range(200)):
+        result = evaluate(shop)
+        path = critical_path(result)
+        assert path[-1].end == result.makespan
+        for before, after in pairwise(path):
+            stage = shop.stage_names.index(after.stage)
+            if after.setup_start > before.end:
+                assert shop.calendar.worked(stage, before.end, after.setup_start) == 0
 
 
 @settings(max_examples=300)

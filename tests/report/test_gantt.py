@@ -12,10 +12,10 @@ from matplotlib.transforms import Bbox
 from pfsp_gpu import InputError, Shop, evaluate
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.report.canvas import chart_style
-from pfsp_gpu.report.captions import Captions, shortened, text_width
+from pfsp_gpu.report.captions import Captions, text_width
 from pfsp_gpu.report.gantt_bars import BAR
-from pfsp_gpu.report.text import printable
-from tests.report.samples import AWKWARD_NAMES, abc, awkward, past_floats
+from pfsp_gpu.report.text import printable, shortened
+from tests.report.samples import AWKWARD_NAMES, abc, awkward, bindery, past_floats
 
 
 def texts(shop, folder):
@@ -44,6 +44,15 @@ def label_boxes(figure):
                 yield Bbox.from_bounds(
                     *(x - height, y, height, width) if angle else (x, y, width, height)
                 )
+
+
+def assert_labels_are_apart(figure):
+    extents = np.array([box.extents for box in label_boxes(figure)])
+    lower, upper = extents[:, :2], extents[:, 2:]
+    assert (lower > 0).all()
+    assert (upper < figure.get_size_inches() * 72).all()
+    overlaps = ((lower[:, None] < upper) & (lower < upper[:, None])).all(axis=2)
+    assert overlaps.sum() == len(extents)  # each with itself
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
@@ -98,18 +107,64 @@ def test_the_critical_path_is_drawn_back_to_an_earlier_stage(rule, resumes):
     assert np.floor(y[under]).tolist() == [0, 0, 1, 1, 0, 0, 1, 1]
 
 
+def test_off_hours_are_shaded_and_closed_hours_folded_away():
+    figure = evaluate(bindery(free_from=[None, 100])).gantt()
+    assert boxes(drawn(figure, "off")) == [(1, 0, 100), (1, 240, 300)]
+    assert boxes(drawn(figure, "paused")) == [(1, 180, 360)]
+    assert boxes(drawn(figure, "setups")) == [(0, 240, 270)]
+    assert [line[0, 0] for line in drawn(figure, "closed").get_segments()] == [480]
+    assert list(drawn(figure, "late").get_xdata()) == [210, 555]  # on work, not in a pause
+    explained = [text.get_text() for text in figure.legends[0].texts]
+    assert explained == [
+        "critical path",
+        "changeover",
+        "ends late",
+        "not available",
+        "plant closed",
+    ]
+    facts = "makespan 600 min of open time  ·  ends Mon 18 Jan 2027 10:00  ·  2 late"
+    assert figure.texts[1].get_text().endswith(facts)
+
+
+def test_dates_and_hours_stand_where_the_open_time_has_them():
+    figure = evaluate(bindery()).gantt()
+    (captions,) = figure.findobj(Captions)
+    per_minute = figure.axes[0].bbox.width * 72 / figure.dpi / 600
+    places = {(label.text, round((label.x - 2) / per_minute)) for label in captions.labels}
+    assert places >= {("Fri 15 Jan", 0), ("15:00", 420), ("Mon 18 Jan", 480), ("09:00", 540)}
+    assert "(late by 2 h)" in {label.text for label in captions.labels}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("minutes", "words"),
+    [
+        (0, {"22:00:00"}),
+        (2, {"Mon 11 Jan", "22:00:30"}),
+        (480, {"Mon 11 Jan", "23:00", "Tue 12 Jan", "00:00", "05:00"}),
+        (480 * 10, {"Tue 12 Jan", "Fri 22 Jan"}),
+        (480 * 60, {"February 2027", "Mon 8"}),
+        (480 * 600, {"2028", "Jan"}),
+    ],
+)
+def test_the_axis_suits_a_night_as_well_as_years(minutes, words):
+    nights = [{"days": "Mon-Fri", "from": "22:00", "to": "06:00"}]
+    figure = evaluate(Shop([[minutes]], begins="2027-01-11 22:00", shifts=nights)).gantt()
+    assert words <= {label.text for label in figure.findobj(Captions)[0].labels}
+    assert_labels_are_apart(figure)
+
+
+def test_an_axis_without_dates_has_the_unit(tmp_path):
+    assert "h" in texts(abc(unit="h"), tmp_path)
+
+
 @pytest.mark.parametrize(("jobs", "stages"), [(5, 3), (30, 8), (500, 20)])
 def test_every_job_is_named_and_no_labels_collide(jobs, stages):
     names = [f"Order {job:04}" for job in range(jobs)]
     figure = evaluate(Shop(generate(jobs, stages).times, job_names=names)).gantt()
     labels = [label for artist in figure.findobj(Captions) for label in artist.labels]
     assert set(names) <= {label.text for label in labels}
-    extents = np.array([box.extents for box in label_boxes(figure)])
-    lower, upper = extents[:, :2], extents[:, 2:]
-    assert (lower > 0).all()
-    assert (upper < figure.get_size_inches() * 72).all()
-    overlaps = ((lower[:, None] < upper) & (lower < upper[:, None])).all(axis=2)
-    assert overlaps.sum() == len(labels)  # each with itself
+    assert_labels_are_apart(figure)
 
 
 def test_jobs_that_end_close_together_get_another_strip():

@@ -4,7 +4,7 @@ import json
 import math
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from rich.cells import cell_len
@@ -13,13 +13,17 @@ from pfsp_gpu.cli.console import show, tell
 from pfsp_gpu.formats.known import benchmark_name
 from pfsp_gpu.model.errors import counted
 from pfsp_gpu.model.evaluate import score
-from pfsp_gpu.model.exact import to_number
+from pfsp_gpu.model.exact import Number, to_number
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.report import summary
 from pfsp_gpu.report.arpd import arpd_table
 from pfsp_gpu.report.table import as_text
 from pfsp_gpu.report.text import number, printable, title
+from pfsp_gpu.report.times import duration, of_open_time, unit_of, with_unit
+
+_Fact = tuple[str, str]  # a label and its text
 
 _LABEL_WIDTH = 14
 _ENDINGS = {
@@ -74,33 +78,66 @@ class _Details(View):
         self._shop = shop
 
     def begin(self) -> None:
-        show(_what_was_read(self._shop))
+        show(*_introduction(self._shop))
 
     def add(self, result: Result) -> None:
-        facts = (f"{label:<{_LABEL_WIDTH}}{text}" for label, text in _facts(result))
-        show("", *facts)
+        show("", *_labelled(_facts(result)))
+        if _has_outlook(result.shop):
+            show("", *_labelled(_outlook(result)))
 
 
-def _facts(result: Result) -> Iterator[tuple[str, str]]:
-    objective, value = Objective.parse(result.objective), result.exact.value
-    for row, line in enumerate(_order_lines(result.names)):
-        yield "" if row else "Order", line
-    label = "Value" if objective.kind == "mix" else result.objective.capitalize()
-    yield label, number(result.value) + (f" ({result.objective})" if label == "Value" else "")
-    if objective.kind != "makespan":
-        yield "Makespan", number(result.makespan)
+def _labelled(facts: Iterable[_Fact]) -> Iterator[str]:
+    """A fact of several lines has its label on the first."""
+    for label, text in facts:
+        for row, line in enumerate(text.split("\n")):
+            yield f"{'' if row else label:<{_LABEL_WIDTH}}{line}"
+
+
+def _introduction(shop: Shop) -> list[str]:
+    """It comes before the search, so that a column taken for a machine is seen at once."""
+    return [_what_was_read(shop), *_labelled([("Route", _wrapped(summary.route(shop)))])]
+
+
+def _has_outlook(shop: Shop) -> bool:
+    return bool(shop.calendar or shop.exact.due)
+
+
+def _outlook(result: Result) -> Iterator[_Fact]:
+    yield "Ends", summary.ending(result)
+    if result.shop.exact.due:
+        yield "Late", "\n".join(summary.lateness_lines(result))
+    if advice := summary.advice(result):
+        yield "", advice
+
+
+def _facts(result: Result) -> Iterator[_Fact]:
+    shop, objective, value = result.shop, Objective.parse(result.objective), result.exact.value
+
+    def amount(value: Number) -> str:
+        return with_unit(number(value), unit_of(result))
+
+    yield "Order", _wrapped(_as_typed(result.names))
+    if shop.fixed:
+        yield "Fixed", _wrapped(_fixed(shop))
+    if objective.kind == "mix":
+        yield "Value", f"{number(result.value)} ({result.objective})"
+    elif objective.kind != "makespan":
+        yield result.objective.capitalize(), _in_full(result, result.value, unit_of(result))
+    yield "Makespan", _in_full(result, result.makespan, shop.unit)
     if result.optimal:
-        yield "Lower bound", f"{number(result.lower_bound)}, so this order is optimal"
+        proof = "this order is optimal"
     else:
         room = _percent(Fraction(math.ceil(10_000 * (1 - result.exact_bound / value)), 10_000))
-        yield "Lower bound", f"{number(result.lower_bound)}, so the optimum is at most {room} lower"
+        proof = f"the optimum is at most {room} lower"
+    among = "\namong the orders that keep the fixed jobs first" if shop.fixed else ""
+    yield "Lower bound", f"{amount(result.lower_bound)}, so {proof}{among}"
     if (known := result.best_known) is not None:
         yield "Best known", f"{number(known)}; this order {_verdict(value, Fraction(known))}"
-    if listed := score(result.shop, range(result.shop.jobs), objective).value:
+    if listed := score(shop, shop.listed_order, objective).value:
         side = "better" if value < listed else "worse"
         change = f"{_percent(abs(1 - value / listed))} {side}" if value != listed else "as good"
-        if result.runs or result.order != tuple(range(result.shop.jobs)):
-            yield "Listed order", f"{number(to_number(listed))}; this order is {change}"
+        if result.runs or result.order != tuple(shop.listed_order):
+            yield "Listed order", f"{amount(to_number(listed))}; this order is {change}"
     if len(result.runs) > 1:
         worst = max(run.value for run in result.runs)
         seed = min(result.runs, key=lambda run: run.value).seed
@@ -115,6 +152,20 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "Hardware", f"{printable(result.device)}, {counted(result.threads, 'thread')}{chains}"
 
 
+def _in_full(result: Result, value: Number, unit: str | None) -> str:
+    """Such as "130 min of open time (2 h 10 min)"."""
+    if unit is None:
+        return number(value)
+    exact, spoken = with_unit(number(value), unit), duration(value, unit)
+    return exact + of_open_time(result) + (f" ({spoken})" if spoken != exact else "")
+
+
+def _fixed(shop: Shop) -> list[str]:
+    names = _as_typed([shop.job_names[job] for job in shop.fixed[: summary.MAX_JOBS_NAMED]])
+    rest = len(shop.fixed) - len(names)
+    return [*names, f"and the next {rest:,}"] if rest else names
+
+
 def _verdict(value: Fraction, known: Fraction) -> str:
     if value == known:
         return "equals it"
@@ -122,19 +173,23 @@ def _verdict(value: Fraction, known: Fraction) -> str:
     return f"is {distance} {'above it' if value > known else 'below our table'}"
 
 
-def _order_lines(names: Sequence[str]) -> list[str]:
-    """The names as `--start` takes them, broken only between names."""
+def _as_typed(names: Sequence[str]) -> list[str]:
+    """The names as `--start` takes them."""
     comma = "," if any(re.search(r"[\s,]", name) for name in names) else ""
     words = ['"' + name.replace('"', '""') + '"' if "," in name else name for name in names]
-    words = [printable(word) + comma for word in words[:-1]] + [printable(words[-1])]
+    return [printable(word) + comma for word in words[:-1]] + [printable(words[-1])]
+
+
+def _wrapped(words: Sequence[str]) -> str:
+    """Lines that fit beside a label, broken only between these words."""
     room = shutil.get_terminal_size().columns - _LABEL_WIDTH
-    lines = words[:1]
+    lines = [words[0]]
     for word in words[1:]:
         if cell_len(lines[-1]) + 1 + cell_len(word) > room:
             lines.append(word)
         else:
             lines[-1] += " " + word
-    return lines
+    return "\n".join(lines)
 
 
 def _percent(share: Fraction) -> str:
@@ -153,8 +208,8 @@ class _Rows(View):
         self._results: list[Result] = []
 
     def begin(self) -> None:
-        if readings := [_what_was_read(shop) for shop in self._shops if not _is_benchmark(shop)]:
-            show(*readings, "")
+        if unknown := [shop for shop in self._shops if not _is_benchmark(shop)]:
+            show(*(line for shop in unknown for line in _introduction(shop)), "")
         self._row("instance", "size", "value", "bound", "best known", "gap %", "seconds", "stop")
 
     def add(self, result: Result) -> None:
@@ -171,6 +226,9 @@ class _Rows(View):
         self._results.append(result)
 
     def end(self) -> None:
+        for result in self._results:
+            if _has_outlook(result.shop) and not _is_benchmark(result.shop):
+                show("", _title(result.shop), *_labelled(_outlook(result)))
         if table := arpd_table(result.to_record() for result in self._results):
             show("", as_text(table))
 

@@ -10,10 +10,8 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation
-from rich.cells import cell_len
 
 from pfsp_gpu.report.canvas import INK
-from pfsp_gpu.report.text import printable
 
 _BASELINE = 0.35  # how far below the middle of a line it lies, as a share of the font's size
 
@@ -77,16 +75,15 @@ class Captions(Artist):
 
 def text_width(text: str, size: float) -> float:
     """In the fonts of the current `chart_style`."""
-    return size * _unit_width(text, tuple(rcParams["font.family"]))
+    families = tuple(rcParams["font.family"])
+    if text.isascii():  # letter by letter, as laying out a thousand names is slow
+        return size * sum(_advance(letter, families) for letter in text)
+    return size * _unit_width(text, families)
 
 
-def shortened(name: str, room: int) -> str:
-    """Long names tend to differ at their ends, so it is the middle that goes."""
-    name = printable(name)
-    if (cells := cell_len(name)) <= room and len(name) <= 4 * room:  # marks take up no cells
-        return name
-    kept = (room - 1) * len(name) // max(cells, len(name))
-    return f"{name[: kept - kept // 2]}…{name[-(kept // 2) :]}"
+def _advance(letter: str, families: tuple[str, ...]) -> float:
+    """The room that a letter takes between others."""
+    return _unit_width(f"|{letter}|", families) - _unit_width("||", families)
 
 
 @lru_cache(maxsize=4096)

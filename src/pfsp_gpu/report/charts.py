@@ -13,9 +13,8 @@ from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.report.arpd import arpd, size_classes, size_name
 from pfsp_gpu.report.canvas import FAINT, INK, LINES, Chart, chart_style, log10
-from pfsp_gpu.report.captions import shortened
 from pfsp_gpu.report.findings import Findings
-from pfsp_gpu.report.text import brief
+from pfsp_gpu.report.text import brief, shortened
 
 MAX_METHODS, MAX_CLASSES = 24, 60  # a chart with more could not be read
 _MARKERS = "os^Dv<>PX"

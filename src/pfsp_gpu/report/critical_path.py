@@ -7,17 +7,20 @@ from collections.abc import Iterator
 from pfsp_gpu.model.evaluate import Operation
 from pfsp_gpu.model.exact import Number, to_number
 from pfsp_gpu.model.result import Result
+from pfsp_gpu.report.hours import StageHours, stage_hours
 from pfsp_gpu.report.plan import entry, origin
 
 
 def critical_path(result: Result) -> list[Operation]:
     """The longest chain of operations up to the makespan in which each holds back the next.
 
-    Where stages are tied, that may be an operation at the stage before.
+    Where stages are tied, that may be an operation at the stage before. Time in which the next
+    one's machine is off does not break the chain.
     """
-    holds, makespan = _Holds(result), max(op.end for op in result.schedule)
+    hours = stage_hours(result)
+    holds, makespan = _Holds(result, hours), max(op.end for op in result.schedule)
     before: dict[Operation, Operation | None] = {}
-    for first in sorted(_unhindered(result), key=lambda op: op.setup_start):
+    for first in sorted(_unhindered(result, hours), key=lambda op: op.setup_start):
         before.setdefault(first, None)
         reached = deque([first])
         while reached:
@@ -32,28 +35,28 @@ def critical_path(result: Result) -> list[Operation]:
     raise AssertionError("A timetable wastes no time, so some chain leads to its end.")
 
 
-def _unhindered(result: Result) -> Iterator[Operation]:
-    """The operations that begin with the shop's clock, or on their job's release."""
+def _unhindered(result: Result, hours: dict[str, StageHours]) -> Iterator[Operation]:
+    """The operations that begin as soon as their machine can work, or their job is released."""
     shop, ops = result.shop, result.schedule
-    yield from (op for op in ops if op.setup_start == origin(result))
+    yield from (op for op in ops if op.setup_start <= max(hours[op.stage].opens, origin(result)))
     if shop.exact.release:
         releases = shop.exact.release.fractions()[list(result.order)]
         for op, release in zip(ops[:: shop.stages], releases, strict=True):
-            if entry(shop, op) == to_number(release):
+            if entry(shop, op) <= hours[op.stage].resumes(to_number(release)):
                 yield op
 
 
 class _Holds:
     """Which operations could not begin any earlier because of another."""
 
-    def __init__(self, result: Result) -> None:
-        self._shop, self._ops = result.shop, result.schedule
+    def __init__(self, result: Result, hours: dict[str, StageHours]) -> None:
+        self._shop, self._ops, self._hours = result.shop, result.schedule, hours
         self._rows = {op: row for row, op in enumerate(self._ops)}
         waits = self._shop.exact.max_wait
         self._waits = waits.floats().tolist() if waits else [math.nan] * self._shop.stages
         self._beginning: dict[tuple[str, int, Number], list[Operation]] = defaultdict(list)
         for op in self._ops:
-            self._beginning[op.stage, op.machine, op.setup_start].append(op)
+            self._beginning[self._slot(op, op.setup_start)].append(op)
 
     def is_last(self, op: Operation) -> bool:
         return op.stage == self._shop.stage_names[-1]
@@ -61,12 +64,19 @@ class _Holds:
     def behind(self, op: Operation) -> Iterator[Operation]:
         """Those that take over a machine are given only once."""
         shop, row = self._shop, self._rows[op]
-        yield from self._beginning.pop((op.stage, op.machine, op.end), ())
-        if not self.is_last(op) and entry(shop, self._ops[row + 1]) == op.end:
-            yield self._ops[row + 1]
+        yield from self._beginning.pop(self._slot(op, op.end), ())
+        if not self.is_last(op):
+            later = self._ops[row + 1]
+            hours = self._hours[later.stage]
+            if op.end >= hours.opens and entry(shop, later) <= hours.resumes(op.end):
+                yield later
         if shop.ties and (stage := row % shop.stages):
             earlier, moment = self._ops[row - 1], entry(shop, op)
             if shop.blocking[stage - 1]:  # only now is the job's earlier machine free
-                yield from self._beginning.pop((earlier.stage, earlier.machine, moment), ())
+                yield from self._beginning.pop(self._slot(earlier, moment), ())
             if math.isclose(float(earlier.end) + self._waits[stage - 1], moment, rel_tol=1e-14):
                 yield earlier  # put off, so as to wait no longer than it may
+
+    def _slot(self, op: Operation, time: Number) -> tuple[str, int, Number]:
+        """This operation's machine, and its first working moment from that time on."""
+        return op.stage, op.machine, self._hours[op.stage].resumes(time)

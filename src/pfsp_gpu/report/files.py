@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pfsp_gpu.model.errors import InputError
-from pfsp_gpu.model.exact import Number
-from pfsp_gpu.report.text import csv_text
+from pfsp_gpu.report.text import Cell, csv_text
 
 TIMETABLE_SUFFIXES = (".csv", ".xlsx")
 CHART_SUFFIXES = (".svg", ".png", ".pdf")
@@ -57,7 +56,7 @@ def written_whole(path: Path) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def write_csv(path: Path, rows: Iterable[Iterable[str | Number]]) -> None:
+def write_csv(path: Path, rows: Iterable[Iterable[Cell]]) -> None:
     """Excel takes a file for UTF-8 only if it starts with a byte-order mark."""
     with written_whole(path) as file:
         file.write(csv_text(rows).encode("utf-8-sig"))

@@ -12,12 +12,13 @@ from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.report.canvas import FILLS, log10
-from pfsp_gpu.report.captions import shortened
 from pfsp_gpu.report.critical_path import critical_path
-from pfsp_gpu.report.plan import departures, entry, job_plans, machine_queues, origin
-from pfsp_gpu.report.text import brief
+from pfsp_gpu.report.hours import StageHours, stage_hours
+from pfsp_gpu.report.plan import departures, entry, job_plans, machine_name, machine_queues, origin
+from pfsp_gpu.report.text import brief, shortened
 
 BAR = 0.72  # a bar's share of its row's height
+MAX_PAUSES = 60  # in a row of the chart
 LINEAR_UP_TO = 100  # a deteriorating shop's early jobs would be too thin to see past this
 
 
@@ -33,14 +34,24 @@ class Bars:
         self.start = np.array([self._x(op.start) for op in ops])
         self.end = np.array([self._x(op.end) for op in ops])
         self.leaves = np.array([self._x(time) for time in departures(result).values()])
-        self.middle = (self.start + self.end) / 2
+        self.unit = shop.unit
+
+        hours = stage_hours(result)
+        pauses = {stage: _visible(each, result) for stage, each in hours.items()}
+        self.off, self.pauses = (  # [stage][span][from, to]
+            [np.array(each.off, float).reshape(-1, 2) for each in by_stage.values()]
+            for by_stage in (hours, pauses)
+        )
+        left, right = self.start.copy(), self.end.copy()  # of its longest stretch of work
+        for index, op in enumerate(ops):
+            if len(stretches := pauses[op.stage].stretches(op.start, op.end)) > 1:
+                left[index], right[index] = max(stretches, key=lambda s: float(s[1]) - float(s[0]))
+        self.middle, self.room = (left + right) / 2, right - left
+        self.paused = (left > self.start) | (right < self.end)
 
         rows = {machine: row for row, machine in enumerate(machine_queues(result))}
         self.row = np.array([rows[op.stage, op.machine] for op in ops])
-        self.machines = [
-            shortened(stage, 28) + (f" #{machine}" if (stage, 2) in rows else "")
-            for stage, machine in rows
-        ]
+        self.machines = [shortened(machine_name(shop, *machine), 30) for machine in rows]
 
         self.plans = job_plans(result)
         positions = {name: position for position, name in enumerate(result.names)}
@@ -78,3 +89,11 @@ class Bars:
             is_put_off = goes_back and next_ops[0].job == ops[-1].job
             begin, came_back = next_ops[0].end if is_put_off else end, goes_back
         return np.array(points)
+
+
+def _visible(hours: StageHours, result: Result) -> StageHours:
+    """The off hours that interrupt a bar. Over months, every night's would cut it to shreds."""
+    if len(hours.off) <= max(MAX_PAUSES, result.shop.jobs / 2):
+        return hours
+    least = float(result.makespan) / 100
+    return StageHours([span for span in hours.off if float(span[1]) - float(span[0]) >= least])

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from rich.cells import cell_len
 
 from pfsp_gpu.report.canvas import ALERT, FAINT, INK
-from pfsp_gpu.report.captions import Captions, shortened, text_width
+from pfsp_gpu.report.captions import Captions, text_width
 from pfsp_gpu.report.gantt_bars import BAR, Bars
-from pfsp_gpu.report.text import brief
+from pfsp_gpu.report.plan import JobPlan
+from pfsp_gpu.report.text import shortened
+from pfsp_gpu.report.times import duration
 
 MAX_TAG = 4  # names up to this long stand on the bars by themselves; longer ones get a number
 MAX_BAR_LABELS = 2000
@@ -30,7 +32,7 @@ class Key:
         if max(map(cell_len, self._tags)) > MAX_TAG:
             self._tags, self._names = [str(k + 1) for k in range(len(self._tags))], self._tags
         self._entries = [
-            f"{name} (late by {brief(plan.late_by)})".lstrip() if plan.late_by else name
+            f"{name} {_remarks(plan, bars.unit)}".strip()
             for name, plan in zip(self._names, bars.plans, strict=True)
         ]
         self._swatch = max(text_width(tag, self.SIZE) for tag in self._tags) + 10
@@ -56,7 +58,7 @@ class Key:
     def _label_bars(self, labels: Captions, width: float, height: float) -> None:
         bars = self._bars
         scale, row_height = width / bars.length, height / len(bars.machines)
-        room = (bars.end - bars.start) * scale
+        room = bars.room * scale
         for op in np.argsort(-room)[:MAX_BAR_LABELS]:
             lines, size = self._fit(bars.job[op], room[op], BAR * row_height)
             x = bars.middle[op] * scale
@@ -110,6 +112,13 @@ class NameLane:
                 moved, self.LEADER + text_width(name, self.SIZE), name, self.SIZE, colour
             )
         labels.add_shapes(LineCollection(leaders, colors=bars.job_colours[jobs], lw=1.1))
+
+
+def _remarks(plan: JobPlan, unit: str | None) -> str:
+    remarks = ["fixed"] if plan.fixed else []
+    if plan.late_by:
+        remarks.append(f"late by {duration(plan.late_by, unit)}")
+    return f"({', '.join(remarks)})" if remarks else ""
 
 
 def _spread(wanted: NDArray[Any], pitch: float, width: float) -> NDArray[Any]:

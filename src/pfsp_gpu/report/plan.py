@@ -1,13 +1,15 @@
 """What a timetable means: each job's lateness, when it leaves a machine, and each machine's use."""
 
-from collections.abc import Iterable
+from datetime import datetime, time, timedelta
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
-from pfsp_gpu.model.evaluate import Operation
+from pfsp_gpu.model.evaluate import Operation, lateness
 from pfsp_gpu.model.exact import Number, to_number
+from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.report.hours import stage_hours
 from pfsp_gpu.report.text import WIDE, as_decimal
 
 
@@ -16,11 +18,15 @@ class JobPlan(NamedTuple):
     start: Number
     end: Number
     due: Number | None
-    late_by: Decimal
+    late_by: Number
+    fixed: bool
+    starts_at: datetime | None
+    ends_at: datetime | None
+    due_at: datetime | None
 
 
 class MachineUse(NamedTuple):
-    """Work, setups, blocked and idle time add up to the length of the whole schedule."""
+    """Work, setups, and blocked, idle and off time add up to the length of the whole schedule."""
 
     stage: str
     machine: int
@@ -29,21 +35,36 @@ class MachineUse(NamedTuple):
     setups: Decimal
     blocked: Decimal
     idle: Decimal
-    utilisation: float
+    utilisation: float  # the share of the time not off that is spent working
+    off: Decimal
 
 
 def job_plans(result: Result) -> list[JobPlan]:
     """A row for each job, in the result's order."""
-    shop = result.shop
-    starts = {op.job: op.start for op in result.schedule if op.stage == shop.stage_names[0]}
-    ends = {op.job: op.end for op in result.schedule if op.stage == shop.stage_names[-1]}
-    dues = [None] * shop.jobs if shop.exact.due is None else shop.exact.due.fractions().tolist()
-    plans = []
-    for job, name in zip(result.order, result.names, strict=True):
-        due = None if (date := dues[job]) is None else to_number(date)
-        over = 0 if due is None else WIDE.subtract(as_decimal(ends[name]), as_decimal(due))
-        plans.append(JobPlan(name, starts[name], ends[name], due, Decimal(max(over, 0))))
-    return plans
+    shop, ops = result.shop, result.schedule
+    nothing = [None] * shop.jobs
+    dues = shop.exact.due.fractions().tolist() if shop.exact.due else nothing
+    late, fixed = lateness(shop, result.order, Objective.parse(result.objective)), set(shop.fixed)
+    firsts, lasts = ops[:: shop.stages], ops[shop.stages - 1 :: shop.stages]
+    return [
+        JobPlan(
+            job=first.job,
+            start=first.start,
+            end=last.end,
+            due=None if (due := dues[job]) is None else to_number(due),
+            late_by=to_number(late[job]) if job in late else 0,
+            fixed=job in fixed,
+            starts_at=getattr(first, "starts_at", None),
+            ends_at=getattr(last, "ends_at", None),
+            due_at=_on_its_day((shop.due_dates or nothing)[job]),
+        )
+        for job, first, last in zip(result.order, firsts, lasts, strict=True)
+    ]
+
+
+def machine_name(shop: Shop, stage: str, machine: int) -> str:
+    """Such as "Saw", or "Oven #2" for one of several."""
+    return stage if shop.machines[shop.stage_names.index(stage)] == 1 else f"{stage} #{machine}"
 
 
 def machine_queues(result: Result) -> dict[tuple[str, int], list[Operation]]:
@@ -74,16 +95,19 @@ def departures(result: Result) -> dict[Operation, Number]:
 
 
 def machine_use(result: Result) -> list[MachineUse]:
-    rows, leaves = [], departures(result)
+    rows, leaves, hours = [], departures(result), stage_hours(result)
     with localcontext(WIDE):
         length = as_decimal(result.makespan) - origin(result)
-        for machine, queue in machine_queues(result).items():
-            working = _total((op.start, op.end) for op in queue)
-            setups = _total((op.setup_start, op.start) for op in queue)
-            blocked = _total((op.end, leaves[op]) for op in queue)
-            idle = max(length - working - setups - blocked, Decimal())
-            share = float(working / length) if length else 0.0
-            rows.append(MachineUse(*machine, len(queue), working, setups, blocked, idle, share))
+        on = {stage: each.worked(origin(result), result.makespan) for stage, each in hours.items()}
+        for (stage, machine), queue in machine_queues(result).items():
+            worked, zero = hours[stage].worked, Decimal()
+            working = sum((worked(op.start, op.end) for op in queue), zero)
+            setups = sum((worked(op.setup_start, op.start) for op in queue), zero)
+            blocked = sum((worked(op.end, leaves[op]) for op in queue), zero)
+            idle = max(on[stage] - working - setups - blocked, zero)
+            share = float(working / on[stage]) if on[stage] else 0.0
+            spent = working, setups, blocked, idle
+            rows.append(MachineUse(stage, machine, len(queue), *spent, share, length - on[stage]))
     return rows
 
 
@@ -92,5 +116,6 @@ def origin(result: Result) -> int:
     return 1 if result.shop.deteriorating else 0
 
 
-def _total(spans: Iterable[tuple[Number, Number]]) -> Decimal:
-    return sum((as_decimal(end) - as_decimal(start) for start, end in spans), Decimal())
+def _on_its_day(due: datetime | None) -> datetime | None:
+    """The end of Monday is shown as its last second: "Tuesday 00:00" reads as a day more."""
+    return due - timedelta(seconds=1) if due and due.time() == time() else due

@@ -4,10 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from decimal import MAX_EMAX, Context, Decimal
+
+from rich.cells import cell_len
 
 from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import json_number
+
+Cell = str | Number | datetime | None
 
 WIDE = Context(Emax=MAX_EMAX)  # a deteriorating shop's values pass the range of a float
 
@@ -22,6 +27,15 @@ _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 def printable(text: object) -> str:
     r"""One line, with each control character spelled out, as in `\x1b`."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def shortened(name: str, room: int) -> str:
+    """Long names tend to differ at their ends, so it is the middle that goes."""
+    name = printable(name)
+    if (cells := cell_len(name)) <= room and len(name) <= 4 * room:  # marks take up no cells
+        return name
+    kept = (room - 1) * len(name) // max(cells, len(name))
+    return f"{name[: kept - kept // 2]}…{name[-(kept // 2) :]}"
 
 
 def number(value: Number) -> str:
@@ -42,14 +56,18 @@ def as_decimal(value: Number) -> Decimal:
     return Decimal(str(value))
 
 
-def csv_text(rows: Iterable[Iterable[str | Number]], line_end: str = "\r\n") -> str:
+def csv_text(rows: Iterable[Iterable[Cell]], line_end: str = "\r\n") -> str:
     """CSV in which text that a spreadsheet would run as a formula has an apostrophe before it."""
     text = io.StringIO()
     csv.writer(text, lineterminator=line_end).writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
 
 
-def _csv_cell(cell: str | Number) -> str:
+def _csv_cell(cell: Cell) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "seconds")  # with a T, Excel would not see a date
     if not isinstance(cell, str):
         return number(cell)
     if _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):

@@ -1,95 +1,109 @@
-"""The timetable as a file: CSV, or a workbook that adds the order and each machine's use."""
+"""The timetable as a file: CSV, or a workbook that adds the order, the machines and work lists.
 
-import io
-import math
-from collections.abc import Sequence
-from itertools import compress
+Programs read these tables, so a new column goes after those that are there.
+"""
+
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from rich.cells import cell_len
-
 from pfsp_gpu.model.evaluate import Operation
 from pfsp_gpu.model.result import Result
+from pfsp_gpu.report.columns import Column, Kind, family_column, with_carried
 from pfsp_gpu.report.files import write_csv, written_whole
-from pfsp_gpu.report.plan import JobPlan, MachineUse, departures, job_plans, machine_use
-from pfsp_gpu.report.text import number, printable
+from pfsp_gpu.report.plan import JobPlan, departures, job_plans, machine_use
+from pfsp_gpu.report.times import duration
 
-_COLUMN_WIDTHS = (12, 50)  # the least and the most, in characters
-
-_Table = Sequence[Sequence[Any]]  # a header, and then the rows
+_KINDS: dict[str, Kind] = {
+    "job": "text",
+    "stage": "text",
+    "machine": "count",
+    "jobs": "count",
+    "utilisation": "share",
+}
+_MARKS_LATE = ("job", "due", "late_by", "due_at")
 
 
 def write_timetable(result: Result, path: Path) -> None:
+    operations = _operations(result)
     if path.suffix.lower() == ".csv":
-        write_csv(path, _operations(result))
+        write_csv(path, zip(*([each.title, *each.cells] for each in operations), strict=True))
     else:
         with written_whole(path) as file:
-            file.write(_workbook(result))
+            file.write(_workbook(result, operations))
 
 
-def _operations(result: Result) -> _Table:
-    if not any(result.shop.blocking):
-        return [Operation._fields, *result.schedule]
-    rows = ((*op, moment) for op, moment in departures(result).items())
-    return [(*Operation._fields, "leaves"), *rows]
+def _workbook(result: Result, operations: Sequence[Column]) -> bytes:
+    from pfsp_gpu.report.spreadsheet import Sheet, workbook
+    from pfsp_gpu.report.work_lists import work_lists
+
+    plans, late = job_plans(result), set(result.late)
+
+    def late_rows(jobs: Iterable[str]) -> set[int]:
+        return {row for row, job in enumerate(jobs) if job in late}
+
+    sheets = [
+        Sheet("Timetable", operations, late_rows(op.job for op in result.schedule)),
+        Sheet("Order", _order(result, plans), late_rows(result.names)),
+        Sheet("Machines", _machines(result)),
+        *work_lists(result, plans),
+    ]
+    return workbook(sheets, seconds=result.shop.unit == "s")
 
 
-def _order(result: Result) -> _Table:
-    rows = ((place, *plan) for place, plan in enumerate(job_plans(result), 1))
-    table = [("position", *JobPlan._fields), *rows]
-    return table if result.shop.exact.due else _without(table, "due", "late_by")
+def _operations(result: Result) -> list[Column]:
+    shop, ops = result.shop, result.schedule
+    columns = _columns(ops, *Operation._fields)
+    if any(shop.blocking):
+        columns.append(Column("leaves", list(departures(result).values())))
+    if shop.calendar:
+        columns = _folded(columns) + _columns(ops, "setup_starts_at", "starts_at", "ends_at")
+    jobs = [op.job for op in ops]
+    return with_carried(columns + family_column("family", shop, jobs), shop, jobs)
 
 
-def _machines(result: Result) -> _Table:
-    table = [MachineUse._fields, *machine_use(result)]
-    return table if any(result.shop.blocking) else _without(table, "blocked")
+def _order(result: Result, plans: Sequence[JobPlan]) -> list[Column]:
+    shop = result.shop
+    columns = [Column("position", range(1, shop.jobs + 1), "count")]
+    columns += _columns(plans, "job", "start", "end")
+    if shop.exact.due:
+        columns += _columns(plans, "due", "late_by")
+    if shop.calendar:
+        columns = _folded(columns) + _columns(plans, "starts_at", "ends_at")
+        if shop.exact.due:
+            delays = [duration(plan.late_by, shop.unit) if plan.late_by else None for plan in plans]
+            columns += [*_columns(plans, "due_at"), Column("late", delays, "text", marks_late=True)]
+    if shop.fixed:
+        fixed = ["yes" if plan.fixed else None for plan in plans]
+        columns.append(Column("fixed", fixed, "text"))
+    return with_carried(columns + family_column("family", shop, result.names), shop, result.names)
 
 
-def _without(table: _Table, *titles: str) -> _Table:
-    kept = [title not in titles for title in table[0]]
-    return [list(compress(row, kept)) for row in table]
+def _machines(result: Result) -> list[Column]:
+    shop, uses = result.shop, machine_use(result)
+    columns = _columns(uses, "stage", "machine", "jobs", "working", "setups")
+    if any(shop.blocking):
+        columns += _columns(uses, "blocked")
+    columns += _columns(uses, "idle", "utilisation")
+    if any(use.off for use in uses):
+        columns += _columns(uses, "off")
+    if shop.unit:
+        columns.append(Column("unit", [shop.unit] * len(uses), "text"))
+    return columns
 
 
-def _workbook(result: Result) -> bytes:
-    from xlsxwriter import Workbook
-
-    content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as book:
-        _add_sheet(book, "Timetable", _operations(result))
-        _add_sheet(book, "Order", _order(result))
-        _add_sheet(book, "Machines", _machines(result))
-    return content.getvalue()
-
-
-def _add_sheet(book: Any, name: str, table: _Table) -> None:
-    """Each cell is written by its type: `sheet.write` would take some names for formulas."""
-    header, *rows = table
-    sheet = book.add_worksheet(name)
-    sheet.write_row(0, 0, header, book.add_format({"bold": True, "bottom": 1}))
-    least, most = _COLUMN_WIDTHS
-    for column, title in enumerate(header):
-        style = book.add_format({"num_format": "0.0%"}) if title == "utilisation" else None
-        width = least
-        for row, cells in enumerate(rows, 1):
-            if (cell := cells[column]) is None:
-                continue
-            if isinstance(cell, str) or math.isinf(cell):  # a spreadsheet's numbers are floats
-                text = printable(cell) if isinstance(cell, str) else number(cell)
-                _write_text(sheet, row, column, text)
-                width = max(width, cell_len(text))
-            else:
-                sheet.write_number(row, column, float(cell), style)
-        sheet.set_column(column, column, min(width, most) + 2)
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(rows), len(header) - 1)
-    sheet.repeat_rows(0)
-    sheet.fit_to_pages(1, 0)
+def _columns(rows: Sequence[Any], *fields: str) -> list[Column]:
+    return [
+        Column(
+            field,
+            [getattr(row, field) for row in rows],
+            "date" if field.endswith("_at") else _KINDS.get(field, "number"),
+            marks_late=field in _MARKS_LATE,
+        )
+        for field in fields
+    ]
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would take this for its own rich-text XML, and copy it unescaped.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-    else:
-        sheet.write_string(row, column, text)
+def _folded(columns: Iterable[Column]) -> list[Column]:
+    """Beside dates, the same times as plain numbers would only be in a reader's way."""
+    return [column._replace(folded=column.kind == "number") for column in columns]
