@@ -26,7 +26,7 @@ from pfsp_gpu.engines.heat_bath import step_cost
 from pfsp_gpu.engines.proof import cpu as proof
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.plain_shop import PlainShop, Solution
 
 BLOCKS = 256  # that a GPU with 128 multiprocessors runs at once

@@ -16,7 +16,8 @@ from pfsp_gpu.engines.beam.forward.pairs import learns_pairs
 from pfsp_gpu.engines.beam.forward.task import CURVE, Profile, Trait
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.search.flat_shop import DUE, FlatShop, flatten
+from pfsp_gpu.search.flat_shop import DUE, FlatShop
+from pfsp_gpu.search.flatten import flatten
 
 JOBS, MACHINES = (40, 60, 100, 100, 150, 200, 350), (2, 5, 5, 10, 10, 10, 20, 20, 20, 40, 40)
 TIMES = {"uniform": 16, "long-tailed": 2, "job-correlated": 1, "machine-correlated": 1}

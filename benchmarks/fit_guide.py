@@ -16,7 +16,7 @@ from pfsp_gpu.engines.beam import TwoEnded
 from pfsp_gpu.engines.beam.two_ended import guides
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.plain_shop import PlainShop
 
 JOBS, MACHINES = (20, 50, 50, 100, 100, 200, 400), (10, 20, 20, 40, 60)

@@ -18,7 +18,7 @@ from pfsp_gpu.engines.beam.checkup import rates
 from pfsp_gpu.model.errors import BackendError
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.plain_shop import PlainShop
 
 SIZES = [(50, 20), (100, 60), (500, 20)]

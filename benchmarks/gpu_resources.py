@@ -23,7 +23,7 @@ from pfsp_gpu.engines.heat_bath.control import window_for
 from pfsp_gpu.engines.metropolis import cuda as metropolis
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from tests.devices.cuda.nvrtc import ARCHITECTURES, compile_for
 from tests.engines.builds import BUILDS
 

@@ -25,15 +25,27 @@ struct Decoding {
   uint8 fifo, mirrored;
 };
 
+// What a makespan, a late job and a unit of delay each cost.
+struct Prices {
+  double span, late, delay;
+};
+
+struct Visit {
+  Time entry, end;  // the entry is exact only if stages are tied
+};
+
 struct FlatShop {
   const Stage* stages;
   const Decoding* decodings;
-  const Time *durations, *setups, *job_table, *ties;  // `setups` and `ties` may be null
-  const double *coarse, *fine, *real_due;             // null unless jobs deteriorate
-  int jobs, stage_count, decoding_count, widest, most_tied, setup_rows, setup_columns;
-  bool early_setups, guided;
+  const Time *durations, *job_table, *free_from;
+  const Time *setups, *classes, *ties, *stops;  // each may be null
+  const int* first_stops;
+  const double *coarse, *fine, *real_due;  // null unless jobs deteriorate
+  int jobs;                                // in the tables, where the `fixed` ones are the last
+  int fixed, stage_count, decoding_count, widest, most_tied, setup_rows, setup_columns, stop_shift;
+  bool early_setups;
   Time cap;
-  double span_price, late_price, delay_price;
+  Prices energy, value;
 
   __device__ Time of_job(int row, Job job) const { return job_table[row * jobs + job]; }
 
@@ -44,12 +56,27 @@ struct FlatShop {
   __device__ Time setup(int column, int machine, Job previous, Job job, bool mirrored) const {
     if (!setups) return 0;
     const bool is_first = previous == NO_JOB, swaps = mirrored && !is_first;
-    const int64 row = is_first ? machine : min(widest + (swaps ? job : previous), setup_rows - 1);
+    const int before = swaps ? job : previous;
+    const int64 row = is_first
+                          ? machine
+                          : min(widest + (classes ? int(classes[before]) : before), setup_rows - 1);
     return setups[(row * jobs + (swaps ? previous : job)) * setup_columns + column];
   }
 
-  __device__ Time start(Time free, Time arrival, Time setup) const {
-    return early_setups ? max(free + setup, arrival) : max(free, arrival) + setup;
+  // When work ends that pauses while its stage is off.
+  __device__ Time finish(int stage, Time start, Time work) const {
+    Time end = start + work;
+    if (!stops || work <= 0) return end;
+    const Time* stop = stops + 2 * first_stops[(stage << BUCKET_BITS) + int(start >> stop_shift)];
+#pragma unroll 1
+    for (; end > stop[0]; stop += 2) end += max(stop[1] - max(start, stop[0]), Time(0));
+    return end;
+  }
+
+  __device__ Visit visit(int stage, Time free, Time arrival, Time setup, Time duration) const {
+    const Time entry = max(early_setups ? finish(stage, free, setup) : free, arrival);
+    const Time stay = early_setups ? duration : setup + duration, tick = ties && stay > 0;
+    return {finish(stage, entry, tick) - tick, finish(stage, entry, stay)};
   }
 
   __device__ Time tie(int stage, int column) const { return ties[stage * (MAX_WAIT + 1) + column]; }
@@ -81,15 +108,17 @@ struct Bill {
     span = max(span, end);
     const Time weight = shop.of_job(WEIGHT, job), tardiness = end - shop.of_job(DUE, job);
     if (tardiness > 0) late += weight;
-    if (shop.delay_price == 0) return;
+    if (shop.energy.delay == 0) return;
     delay += double(weight) * (shop.coarse ? max(shop.real_time(end) - shop.real_due[job], 0.0)
                                            : double(clamp(tardiness, Time(0), shop.cap)));
   }
 
   __device__ Price total(const FlatShop& shop) const {
-    const double base = shop.real_time(span) * shop.span_price + late * shop.late_price;
-    const double energy = base + delay * shop.delay_price;
-    return {energy, shop.guided ? base : energy};
+    const double time = shop.real_time(span);
+    const auto sum = [&](const Prices& of) {
+      return time * of.span + late * of.late + delay * of.delay;
+    };
+    return {sum(shop.energy), sum(shop.value)};
   }
 };
 
@@ -100,7 +129,7 @@ __device__ __forceinline__ Price evaluate_line(const FlatShop& shop, const Order
                                                uint8* memory) {
   const LaneArray<Time> free(memory, shop.stage_count);
 #pragma unroll 1
-  for (int stage = 0; stage < shop.stage_count; ++stage) free[stage] = 0;
+  for (int stage = 0; stage < shop.stage_count; ++stage) free[stage] = shop.free_from[stage];
   Bill bill;
   Job previous = NO_JOB;
 #pragma unroll 1
@@ -108,11 +137,20 @@ __device__ __forceinline__ Price evaluate_line(const FlatShop& shop, const Order
     const Job job = order[position];
     const Time* durations = shop.durations + job * shop.stage_count;
     Time end = shop.of_job(RELEASE, job);
-    if (shop.setups) {
+    if (shop.stops) {  // waits have no limits then, so one pass will do
 #pragma unroll 1
       for (int stage = 0; stage < shop.stage_count; ++stage) {
         const Time setup = shop.setup(shop.stages[stage][SETUP_COLUMN], 0, previous, job, false);
-        free[stage] = end = shop.start(free[stage], end, setup) + durations[stage];
+        const Visit visit = shop.visit(stage, free[stage], end, setup, durations[stage]);
+        if (stage && shop.is_tied(stage - 1)) free[stage - 1] = visit.entry;
+        free[stage] = end = visit.end;
+      }
+    } else if (shop.setups) {
+#pragma unroll 1
+      for (int stage = 0; stage < shop.stage_count; ++stage) {
+        const Time setup = shop.setup(shop.stages[stage][SETUP_COLUMN], 0, previous, job, false);
+        end = shop.early_setups ? max(free[stage] + setup, end) : max(free[stage], end) + setup;
+        free[stage] = end += durations[stage];
       }
     } else {
 #pragma unroll 5
@@ -122,7 +160,7 @@ __device__ __forceinline__ Price evaluate_line(const FlatShop& shop, const Order
     }
     bill.add(shop, job, end);
 #pragma unroll 1
-    for (int stage = shop.ties ? shop.stage_count - 1 : -1; stage >= 0; --stage) {
+    for (int stage = shop.ties && !shop.stops ? shop.stage_count - 1 : -1; stage >= 0; --stage) {
       end = shop.hand_over(stage, free[stage], end) - durations[stage];
       if (shop.early_setups) continue;
       end -= shop.setup(shop.stages[stage][SETUP_COLUMN], 0, previous, job, false);
@@ -170,8 +208,8 @@ struct Decoder {
 
   // A job goes where it ends first; in a tie, to the machine that has been idle least. The stage's
   // machines begin at `first` in the memory.
-  __device__ Choice take(const Stage& stage, int first, Job job, Time arrival,
-                         bool mirrored) const {
+  __device__ Choice take(int index, int first, Job job, Time arrival, bool mirrored) const {
+    const Stage& stage = shop.stages[index];
     const int row_step = stage[ROW_STEP] * shop.jobs;
     const Time* durations = shop.durations + int64(stage[FIRST_ROW]) * shop.jobs + job;
     Choice best = {-1, 0, 0};
@@ -182,9 +220,9 @@ struct Decoder {
       if (duration < 0) continue;
       const Time setup =
           shop.setup(stage[SETUP_COLUMN], machine, last[first + machine], job, mirrored);
-      const Time end = shop.start(ready, arrival, setup) + duration;
+      const auto [entry, end] = shop.visit(index, ready, arrival, setup, duration);
       if (best.machine < 0 || end < best.end || (end == best.end && ready > best_free)) {
-        best = {machine, end, shop.early_setups ? duration : setup + duration}, best_free = ready;
+        best = {machine, end, end - entry}, best_free = ready;
       }
     }
     free[first + best.machine] = best.end, last[first + best.machine] = job;
@@ -194,15 +232,19 @@ struct Decoder {
   // Each job passes all the stages from `begin` to `end`, both included, which are tied together.
   __device__ void run_section(int begin, int end, bool mirrored) const {
 #pragma unroll 1
-    for (int machine = 0; machine < shop.most_tied; ++machine)
-      free[machine] = 0, last[machine] = NO_JOB;
+    for (int stage = begin, machine = 0; stage <= end; ++stage) {
+#pragma unroll 1
+      for (const int next = machine + shop.stages[stage][MACHINES]; machine < next; ++machine) {
+        free[machine] = shop.free_from[stage], last[machine] = NO_JOB;
+      }
+    }
 #pragma unroll 1
     for (int position = 0; position < shop.jobs; ++position) {
       Time moment = arrivals[position];
       int first = 0;
 #pragma unroll 1
       for (int stage = begin; stage <= end; first += shop.stages[stage++][MACHINES]) {
-        const Choice choice = take(shop.stages[stage], first, queue[position], moment, mirrored);
+        const Choice choice = take(stage, first, queue[position], moment, mirrored);
         moment = choice.end;
         if (begin < end) visited[stage] = choice.machine, stays[stage] = choice.stay;
       }
@@ -215,12 +257,14 @@ struct Decoder {
     }
   }
 
+  // A mirror shows the makespan alone, so it keeps the rest of the bill from the decoding before.
   template <class Order>
-  __device__ __forceinline__ Price decode(const Order& order, Decoding decoding) const {
+  __device__ __forceinline__ void decode(const Order& order, Decoding decoding, Bill& bill) const {
     const bool mirrored = decoding.mirrored;
 #pragma unroll 1
     for (int position = 0; position < shop.jobs; ++position) {
-      const Job job = order[mirrored ? shop.jobs - 1 - position : position];
+      const int own = mirrored ? shop.jobs - 1 - position : position - shop.fixed;
+      const Job job = own < 0 ? Job(shop.jobs + own) : order[own];
       queue[position] = job, arrivals[position] = shop.of_job(RELEASE, job);
     }
 #pragma unroll 1
@@ -231,12 +275,12 @@ struct Decoder {
       while (shop.is_tied(end)) ++end, ++done;
       run_section(begin, end, mirrored);
     }
-    Bill bill;
+    bill = mirrored ? Bill{0, bill.late, bill.delay} : Bill{};
 #pragma unroll 1
     for (int position = 0; position < shop.jobs; ++position) {
-      bill.add(shop, queue[position], arrivals[position]);
+      bill.span = max(bill.span, arrivals[position]);
+      if (!mirrored) bill.add(shop, queue[position], arrivals[position]);
     }
-    return bill.total(shop);
   }
 };
 
@@ -246,9 +290,11 @@ __device__ __forceinline__ Price evaluate(const FlatShop& shop, const Order& ord
   if constexpr (IS_LINE) return evaluate_line(shop, order, memory);
   const Decoder decoder(shop, memory);
   Price least = {};
+  Bill bill;
 #pragma unroll 1
   for (int k = 0; k < shop.decoding_count; ++k) {
-    const Price price = decoder.decode(order, shop.decodings[k]);
+    decoder.decode(order, shop.decodings[k], bill);
+    const Price price = bill.total(shop);
     least = k ? Price{min(least.energy, price.energy), min(least.value, price.value)} : price;
   }
   return least;

@@ -164,8 +164,8 @@ struct Forward : Beam {
 
 extern "C" __global__ void __launch_bounds__(THREADS, RESIDENT_BEAMS)
     advance(const float* times, const float* job_table, const float* setups,
-            const int32* setup_columns, int32 setup_width, int32 last_setup_row, int32 early_setups,
-            const float* ties, int32 copy_bits,
+            const int32* setup_columns, const int32* setup_starts, int32 setup_width,
+            int32 early_setups, const float* ties, int32 copy_bits,
             // The briefs.
             const float* guides, const float* roots, const float* closings, const float* levels,
             const float* offsets, const float* shares, const float* prices, const float* leavings,
@@ -180,8 +180,8 @@ extern "C" __global__ void __launch_bounds__(THREADS, RESIDENT_BEAMS)
   const Workspace room = {scratch, workspace_bytes, job_rows, layers, trail, terms, fresh,
                           pool,    owners,          chosen,   pitch,  rows};
   const Beam beam = {batch, room, *(Shared*)shared_memory, jobs, machines};
-  const Line line = {times,          job_table,    setups, setup_columns, setup_width,
-                     last_setup_row, early_setups, ties,   jobs,          machines};
+  const Line line = {times,       job_table,    setups, setup_columns, setup_starts,
+                     setup_width, early_setups, ties,   jobs,          machines};
   const Briefs briefs = {guides, roots,    closings, levels,  offsets, shares,
                          prices, leavings, bonds,    windows, longest};
   run_beams(Forward{beam, line, briefs, copy_bits}, cycles);

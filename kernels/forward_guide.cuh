@@ -7,8 +7,8 @@
 // The shop, as in `Tables`.
 struct Line {
   const float *times, *job_table, *setups;
-  const int* setup_columns;
-  int setup_width, last_setup_row, early_setups;
+  const int *setup_columns, *setup_starts;
+  int setup_width, early_setups;
   const float* ties;
   int jobs, machines;
 
@@ -17,7 +17,7 @@ struct Line {
 
   // Of a job after another, or after -1. A machine's is found by `setup`.
   __device__ const float* setups_of(int previous, int job) const {
-    return setups + (int64(min(previous + 1, last_setup_row)) * jobs + job) * setup_width;
+    return HAS_SETUPS ? setups + __ldg(setup_starts + previous + 1) + job * setup_width : nullptr;
   }
 
   __device__ float setup(const float* own, int k) const {

@@ -118,10 +118,10 @@ struct Window {
   }
 
   // Sums up the jobs on either side in the outer rows of heads and tails, then takes up the
-  // window's own.
+  // window's own. After the jobs' rows comes one that says when each machine is free.
   __device__ __forceinline__ void open(const Pair* job_rows, const Job* order, int jobs,
                                        int start) const {
-    copy_row(heads, nullptr);
+    copy_row(heads, job_rows + jobs * stride);
     copy_row(tails + width * stride, nullptr);
     int front = 0, back = jobs;
     while (true) {

@@ -48,12 +48,14 @@ struct Course {
 // from `first_step` up to `last_step`. A chain gets through more steps the fewer it accepts, so
 // the time that they need is unknown: a block stops after `cycles`, and `next_steps` says where.
 extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
-    advance(const int32* stages, const TIME* durations, const TIME* setups, const TIME* job_table,
-            const TIME* ties, const double* coarse, const double* fine, const double* real_due,
-            const uint8* decodings, int32 jobs, int32 stage_count, int32 decoding_count,
-            int32 widest, int32 most_tied, int32 setup_rows, int32 setup_columns,
-            int32 early_setups, int32 guided, int64 cap, double span_price, double late_price,
-            double delay_price,
+    advance(const int32* stages, const uint8* decodings, const TIME* durations,
+            const TIME* job_table, const TIME* free_from, const TIME* setups, const TIME* classes,
+            const TIME* ties, const TIME* stops, const int32* first_stops, const double* coarse,
+            const double* fine, const double* real_due, int32 jobs, int32 fixed, int32 stage_count,
+            int32 decoding_count, int32 widest, int32 most_tied, int32 setup_rows,
+            int32 setup_columns, int32 stop_shift, int32 early_setups, int64 cap, double span_price,
+            double late_price, double delay_price, double span_value, double late_value,
+            double delay_value,
             // The rules.
             const int32* moves, int32 move_count, int32 pairs, int64 patience, int32 relative,
             double threshold, double on_accept, double on_reject, int32 group_size, uint64 seed,
@@ -67,10 +69,10 @@ extern "C" __global__ void __launch_bounds__(WARP, RESIDENT_BLOCKS<Time>)
   const int64 deadline = clock64() + cycles;
   // clang-format off
   const FlatShop shop = {
-      (const Stage*)stages, (const Decoding*)decodings, durations, setups, job_table, ties,
-      coarse, fine, real_due, jobs, stage_count, decoding_count, widest, most_tied, setup_rows,
-      setup_columns, bool(early_setups), bool(guided), Time(cap), span_price, late_price,
-      delay_price};
+      (const Stage*)stages, (const Decoding*)decodings, durations, job_table, free_from, setups,
+      classes, ties, stops, first_stops, coarse, fine, real_due, jobs + fixed, fixed, stage_count,
+      decoding_count, widest, most_tied, setup_rows, setup_columns, stop_shift, bool(early_setups),
+      Time(cap), {span_price, late_price, delay_price}, {span_value, late_value, delay_value}};
   const Rules rules = {(const Move*)moves, move_count, pairs, patience, bool(relative), threshold,
                        on_accept, on_reject};
   // clang-format on

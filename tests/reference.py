@@ -8,8 +8,8 @@ import numpy as np
 MASK = 2**64 - 1
 
 
-def makespan(times, order):
-    free = [0] * len(times[0])
+def makespan(times, order, free=0):
+    free = np.broadcast_to(free, len(times[0])).tolist()
     for job in order:
         end = 0
         for machine, time in enumerate(times[job]):

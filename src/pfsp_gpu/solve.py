@@ -60,6 +60,12 @@ def _search(run: Run, method: Method) -> None:
     The method then starts again. Even a shortage of memory counts as a failure here, since the
     same piece would meet it again.
     """
+    if run.shop.fixed and run.jobs <= 1:
+        run.offer(run.order)
+        if max(run.shop.machines) == 1:
+            run.raise_bound(run.value)
+        run.over()
+        return
     if method.gpu:
         run.placement.look_for_gpu()
     try:

@@ -9,7 +9,7 @@ from pfsp_gpu.engines.metropolis import cuda as metropolis
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.populations import POPULATION
 

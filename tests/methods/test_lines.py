@@ -16,7 +16,7 @@ from pfsp_gpu.methods.portfolio import Portfolio, portfolio_for
 from pfsp_gpu.methods.relay import Relay
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from tests.checker import check_result
 from tests.engines.beam.stories import line
 from tests.shops import OBJECTIVES, small_shops

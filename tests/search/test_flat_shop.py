@@ -7,7 +7,7 @@ from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.pricing.orders import price_orders
 from tests.engines.metropolis.reference import evaluate, job_ends
 from tests.shops import OBJECTIVES, small_shops

@@ -59,7 +59,9 @@ class Experiment:
 
     def record_of(self, result: Result) -> Record:
         """A run's record, with what it takes to recognise the run and to rebuild its result."""
+        tardiness = json_number(to_number(result.exact.tardiness))
         return result.to_record() | {
+            **({"tardiness": tardiness} if self.shop.exact.due else {}),
             "fingerprint": self.shop.fingerprint,
             "settings": self.settings,
             "exact_bound": tuple(map(hex, result.exact_bound.as_integer_ratio())),
@@ -68,10 +70,11 @@ class Experiment:
 
     def count(self, record: Record, tally: Tally, trace: tuple[TracePoint, ...] = ()) -> None:
         """Add a run to a tally, from what `record_of` made of it."""
-        value = Decimal(record["value"]) if isinstance(record["value"], str) else record["value"]
+        measures = ("value", "makespan", "tardiness") if "tardiness" in record else ("value",)
+        rank = tuple(Decimal(n) if isinstance(n := record[key], str) else n for key in measures)
         tally.add_summary(
-            RunSummary(record["runs"][0]["seed"], value, record["seconds"]),
-            value=value,
+            RunSummary(record["runs"][0]["seed"], rank[0], record["seconds"]),
+            rank=rank,
             bound=_bound(*record["exact_bound"]),
             moves=record["moves"],
             interrupted=record["stop_reason"] == "interrupted",

@@ -7,6 +7,7 @@ from pfsp_gpu.engines.insertion import neh
 from pfsp_gpu.engines.metropolis import anneal_population
 from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.method import Method, is_plain_makespan
+from pfsp_gpu.methods.tie_break import breaking_ties
 from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
@@ -31,7 +32,7 @@ def by_metropolis(run: Run, shop: FlatShop) -> None:
 
 def _by_heat_bath(run: Run, shop: PlainShop) -> None:
     until = run.elapsed() + run.remaining() / 2 if run.steps is None else math.inf
-    run.offer(neh(run, shop.times, until))
+    run.offer(neh(run, shop, until))
     if not run.over():
         Annealing(run, shop, [shop.solution(run.order)], MELTING).run()
 
@@ -40,7 +41,7 @@ METHOD = Method(
     name="anneal",
     summary="Population annealing alone, from NEH",
     source="This project",
-    search=search,
+    search=breaking_ties(search),
     gpu=True,
     anneals=True,
 )

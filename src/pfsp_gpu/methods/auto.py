@@ -9,6 +9,7 @@ from pfsp_gpu.methods.anneal import MELTING, by_metropolis
 from pfsp_gpu.methods.method import Method, is_plain_makespan
 from pfsp_gpu.methods.relay import Relay
 from pfsp_gpu.methods.team import Team
+from pfsp_gpu.methods.tie_break import breaking_ties
 from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.run import Run
 
@@ -51,6 +52,10 @@ def _on_a_line(relay: Relay, shop: FlatShop) -> None:
             relay.search(beams)
             relay.anneal(share, warmth)
         return
+    if shop.stops:  # Beams cannot see them, and only give the chains a start.
+        relay.search(0.15)
+        relay.anneal(1, WARM)
+        return
     relay.search(0.3)
     if relay.anneal(0.08, WARM) > CLEAR_GAIN:  # Annealing leads.
         relay.anneal(0.75, WARM)
@@ -65,7 +70,7 @@ def _on_a_plain_shop(run: Run) -> None:
     team = Team(run)
     if not team.has_time_to_anneal(0.05):  # 2. Annealing would hardly get going.
         team.search(1)
-    elif run.shop.jobs <= FEW_JOBS:  # 3. Chains that roam for long all but always find the optimum.
+    elif run.jobs <= FEW_JOBS:  # 3. Chains that roam for long all but always find the optimum.
         team.search(0.15)
         if team.may_prove:
             team.anneal(BOILING, 0.2)  # a proof is far shorter from the optimum
@@ -93,7 +98,7 @@ METHOD = Method(
     name="auto",
     summary="The best that this solver can do: beams, annealing and proofs, fitted to the shop",
     source="This project",
-    search=search,
+    search=breaking_ties(search),
     gpu=True,
     anneals=True,
 )

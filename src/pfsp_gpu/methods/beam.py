@@ -7,6 +7,7 @@ from pfsp_gpu.methods import openings
 from pfsp_gpu.methods.method import Method, is_plain_makespan
 from pfsp_gpu.methods.portfolio import plain_portfolio
 from pfsp_gpu.methods.relay import Relay
+from pfsp_gpu.methods.tie_break import breaking_ties
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.search.plain_shop import PlainShop
@@ -46,7 +47,7 @@ METHOD = Method(
     name="beam",
     summary="Beam searches, and proofs for the makespan of a plain shop",
     source="This project, after Libralesso, Focke, Secardin and Jost (2022)",
-    search=search,
+    search=breaking_ties(search),
     refusal=refusal,
     gpu=True,
 )

@@ -32,13 +32,13 @@ def _constructive(
 
 
 def _descent(run: Run) -> None:
-    start = run.options.start or construct(run, run.settings["start"])
+    start = run.start or construct(run, run.settings["start"])
     if not run.over():
         Neighbours(run).descend(start)
 
 
 def _iterated_greedy(run: Run) -> None:
-    start = run.options.start or construct(run, "neh")
+    start = run.start or construct(run, "neh")
     if not run.over():
         iterated_greedy(run, start, run.settings["removals"], run.settings["temperature"])
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.model.shop import STARTING_STATE, Shop
 from pfsp_gpu.search.run import Run
 
 
@@ -49,14 +49,19 @@ Refusal = Callable[[Shop, Objective, Mapping[str, Any]], str | None]
 
 def is_plain_makespan(shop: Shop, objective: Objective) -> bool:
     """Whether heads and tails can price an order. Logarithms make deteriorating jobs plain."""
-    return objective.is_makespan and not shop.features
+    return objective.is_makespan and not _hindrances(shop)
 
 
 def makespan_only(shop: Shop, objective: Objective, settings: Mapping[str, Any]) -> str | None:
     """The refusal of a method that needs `is_plain_makespan`."""
     if not objective.is_makespan:
         return f"minimises the makespan, not {objective.name}"
-    return f"cannot take a shop with {' or '.join(shop.features)}" if shop.features else None
+    features = _hindrances(shop)
+    return f"cannot take a shop with {' or '.join(features)}" if features else None
+
+
+def _hindrances(shop: Shop) -> list[str]:
+    return [feature for feature in shop.features if feature not in STARTING_STATE]
 
 
 @dataclass(frozen=True, kw_only=True)

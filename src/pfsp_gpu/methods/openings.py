@@ -4,7 +4,8 @@ import math
 
 from pfsp_gpu.engines.insertion import Neighbours
 from pfsp_gpu.methods import rules
-from pfsp_gpu.search.flat_shop import FlatShop, flatten
+from pfsp_gpu.search.flat_shop import FlatShop
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.run import Run
 
 RULES_SHARE = 0.1  # of a time budget, at the most
@@ -16,7 +17,7 @@ INSERTION_STEPS = 1 / 16  # inserting every job costs about this many steps × j
 def listed_order_will_do(run: Run) -> bool:
     """Offer the order that the run begins with, and say whether there is no more to do."""
     run.offer(run.order)
-    return run.over() or run.shop.jobs == 1
+    return run.over() or run.jobs == 1
 
 
 def offer_rules(run: Run) -> FlatShop | None:
@@ -36,7 +37,7 @@ def offer_insertion(run: Run, shop: FlatShop) -> None:
     """NEH, taking the jobs in the best order so far: if it is cut short, the rest stay in that."""
     if shop.is_line or shop.job_count <= FEW_JOBS:
         return  # on a line, steps are so cheap that annealing gains more in the same time
-    until, steps = _until(run, START_SHARE), INSERTION_STEPS * run.shop.jobs**2
+    until, steps = _until(run, START_SHARE), INSERTION_STEPS * run.jobs**2
     if run.elapsed() < until and (run.steps is None or run.steps >= steps):
         run.offer(Neighbours(run, until).insert_each(run.order))
 

@@ -72,7 +72,7 @@ class Portfolio(ABC):
         self._planner = Planner(self._kind, self._elite, self._beams.size(run.cpu), (run.seed, 0))
         self._planners = [self._planner]
         self._offered, self._proved, self._moves = math.inf, -math.inf, 0  # as reported so far
-        if run.options.start or not self.prover:
+        if run.start or not self.prover:
             self.take(run.order)
 
     @property

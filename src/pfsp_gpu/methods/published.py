@@ -15,7 +15,7 @@ from pfsp_gpu.methods.method import Method, Setting
 from pfsp_gpu.methods.starts import STARTS, construct, start_refusal
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.run import Run
 
 MOVES = {kind.name.lower().replace("_", "-"): Move(kind) for kind in Kind}
@@ -81,12 +81,12 @@ def _given(setting: Any, derived: Any) -> Any:
 
 
 def _starts(run: Run, chains: int) -> NDArray[np.integer]:
-    name, jobs = run.settings["start"], run.shop.jobs
-    if run.options.start is None and name == "random":
+    name, jobs = run.settings["start"], run.jobs
+    if run.start is None and name == "random":
         # The legacy generator is the one whose stream NumPy promises never to change.
         keys = np.random.RandomState(divmod(run.seed, 2**32)).random_sample((chains, jobs))
         return keys.argsort(axis=1)
-    if run.options.start is None and name != "listed":
+    if run.start is None and name != "listed":
         return np.broadcast_to(
             construct(run, name, until=run.elapsed() + run.remaining() / 2), (chains, jobs)
         )
@@ -102,7 +102,7 @@ def _method(
     own_length: bool,
 ) -> Method:
     def search(run: Run) -> None:
-        if run.shop.jobs == 1:
+        if run.jobs == 1:
             run.offer(run.order)
             return
         rules, schedule, length = cook(run.shop, run.objective, run.settings)

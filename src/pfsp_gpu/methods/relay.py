@@ -32,7 +32,7 @@ class Relay:
         self._rivals = [portfolio_for(run, self._forward, step_cost(shop))]
         self._comparisons: list[tuple[float, float]] = []
         self._searched = 0.0
-        if rival := _rival(run, shop):
+        if rival := _rival(run, self._forward.shop if shop.stops else shop):
             self._rivals.append(rival)
             self._comparisons += COMPARISONS
 
@@ -50,6 +50,8 @@ class Relay:
         if self._run.over():
             return 0
         starts = sorted((order for each in self._rivals for order in each.orders), key=self._value)
+        if self._shop.stops:  # the beams' values are estimates, and the run knows better
+            starts.insert(0, np.array(self._run.order))
         found = anneal_population(self._run, self._shop, starts, share, warmth)
         if found is None:
             return 0

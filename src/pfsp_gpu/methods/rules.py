@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.model.changeovers import Changeovers
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.exact import Exact
 from pfsp_gpu.model.shop import Shop
@@ -32,7 +33,14 @@ class Outline(NamedTuple):
 def outlines(shop: Shop) -> Iterator[Outline]:
     """The representative times of Jungwattanakit et al.: each job's mean, least and greatest
     speed with its mean, least and greatest setup. A shop with neither has one outline, not nine.
+
+    They hold only the jobs that are not fixed.
     """
+    free = shop.free_jobs
+    return (Outline(*(part[free] for part in whole)) for whole in _whole_outlines(shop))
+
+
+def _whole_outlines(shop: Shop) -> Iterator[Outline]:
     exact = shop.exact
     release = exact.release.floats() if exact.release else np.zeros(shop.jobs)
     due = np.full(shop.jobs, np.inf)
@@ -46,22 +54,30 @@ def outlines(shop: Shop) -> Iterator[Outline]:
     unit = exact.times.per_unit if whole else 1
     times = exact.times.ticks.astype(np.float64) if whole else exact.times.floats()
     speeds = [np.ones((1, shop.jobs)) if s is None else s.floats() for s in exact.speeds]
-    for setup_summary in _SUMMARIES if "setups" in shop.features else _SUMMARIES[:1]:
-        tables = zip(exact.first_setups, exact.setups, speeds, strict=True)
-        setups = np.transpose([setup_summary(_possible_setups(*t), axis=0) for t in tables])
+    tables = zip(exact.first_setups, exact.between_jobs, speeds, strict=True)
+    summaries = np.array([_setup_summaries(*each) for each in tables]).transpose(1, 2, 0)
+    for setups in summaries if shop.has_setups else summaries[:1]:
         for speed_summary in _SUMMARIES if "speeds" in shop.features else _SUMMARIES[:1]:
             speed = np.transpose([speed_summary(table, axis=0) for table in speeds])
             yield Outline(times / speed + setups * unit, release, due * unit)
 
 
-def _possible_setups(first: Exact | None, later: Exact | None, speeds: Floats) -> Floats:
-    """A column for each job, with NaN for a setup that it cannot get."""
-    tables, jobs = [], speeds.shape[1]
+def _setup_summaries(first: Exact | None, later: Changeovers | None, speeds: Floats) -> Floats:
+    """[mean, least, greatest][job], of the setups that it can get."""
+    tables, counts, jobs = [], [], speeds.shape[1]
     if first:
-        tables.append(np.where(np.isnan(speeds), np.nan, first.floats()))
+        tables.append(first.floats())
+        counts.append(~np.isnan(speeds))
     if later and jobs > 1:
-        tables.append(np.where(np.eye(jobs, dtype=np.bool_), np.nan, later.floats()))
-    return np.concatenate(tables) if tables else np.zeros((1, jobs))
+        sizes = np.bincount(later.classes)
+        tables.append(later.table.floats()[:, later.classes])
+        counts.append(sizes[:, None] - (np.arange(len(sizes))[:, None] == later.classes))
+    if not tables:
+        return np.zeros((3, jobs))
+    setups, ways = np.concatenate(tables), np.concatenate(counts)
+    least = setups.min(axis=0, where=ways > 0, initial=np.inf)
+    greatest = setups.max(axis=0, where=ways > 0, initial=0)
+    return np.array([np.average(setups, axis=0, weights=ways), least, greatest])
 
 
 def johnson_order(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.intp]:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from pfsp_gpu.engines.insertion import Neighbours, neh
 from pfsp_gpu.methods import rules
 from pfsp_gpu.methods.method import is_plain_makespan, makespan_only
-from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.order import Order
 from pfsp_gpu.model.shop import Shop
@@ -51,7 +50,7 @@ def construct(run: Run, name: str, all_shift: bool = False, until: float = math.
     """
     values = {}
     for candidate in _distinct(_candidates(run, name, until)):
-        values[candidate] = score(run.shop, candidate, run.objective).value
+        values[candidate] = run.evaluate(candidate)
         run.moves += 1
         if run.over() or run.elapsed() > until:
             break
@@ -64,8 +63,8 @@ def _candidates(run: Run, name: str, until: float) -> Iterator[NDArray[Any]]:
     shop = run.shop
     if name == "johnson":
         # The rule only compares times, so it orders rates as it would their logarithms.
-        order = rules.johnson_order(*shop.exact.times.ticks.T)
-        run.raise_bound(score(shop, order.tolist(), run.objective).value)
+        order = rules.johnson_order(*shop.exact.times.ticks[run.free_jobs].T)
+        run.raise_bound(run.evaluate(order.tolist()).value)
         yield order
     elif name == "descent":
         start = construct(run, "neh", until=until)
@@ -74,7 +73,7 @@ def _candidates(run: Run, name: str, until: float) -> Iterator[NDArray[Any]]:
         for outline in rules.outlines(shop):
             yield from _RULES[name](outline)
     elif is_plain_makespan(shop, run.objective):
-        yield neh(run, PlainShop.of(shop).times, until)
+        yield neh(run, PlainShop.of(shop), until)
     else:
         neighbours = Neighbours(run, until)
         longest_first = (order for each in rules.outlines(shop) for order in rules.lpt(each))

@@ -149,7 +149,8 @@ class _RuleBook:
         rows, columns = self._columns[before], self._columns[after]
         cells = np.full((rows.max() + 2, columns.max() + 2), -1)  # the last is for no family
         cells[tuple(np.transpose(list(layer)))] = list(layer.values())
-        return cells[np.ix_(rows, columns)]
+        spread: Indices = cells[np.ix_(rows, columns)]
+        return spread
 
     def _say(self, pair: tuple[Any, ...]) -> str:
         before = int(self.firsts[pair[0]])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from operator import mul
 from typing import NamedTuple
 
 from pfsp_gpu.model.exact import Exact
@@ -31,20 +30,19 @@ def score_ends(shop: Shop, objective: Objective, ends: Ends) -> Score:
     dates, date_unit = _listed(exact.due, [0] * shop.jobs)
     dateless = exact.due.missing.tolist() if exact.due else [True] * shop.jobs
     counts_flow = objective.kind == "flowtime"
+    releases, release_unit = _listed(exact.release, [0] * shop.jobs)
     last = late_jobs = lateness = flow = 0
     for job, end in ends.ticks:
         last = max(last, end)
         if counts_flow:
-            flow += weights[job] * end
+            flow += weights[job] * (end * release_unit - releases[job] * per_unit)
         if not dateless[job] and (late := end * date_unit - dates[job] * per_unit) > 0:
             late_jobs += weights[job]
             lateness += weights[job] * late
     makespan = value = Fraction(last, per_unit)
     tardiness = Fraction(lateness, per_unit * date_unit * weight_unit)
     if counts_flow:
-        releases, release_unit = _listed(exact.release, [])
-        waited = Fraction(sum(map(mul, weights, releases)), release_unit)
-        value = (Fraction(flow, per_unit) - waited) / weight_unit
+        value = Fraction(flow, per_unit * release_unit * weight_unit)
     elif objective.kind == "tardiness":
         value = tardiness
     elif not objective.is_makespan:

@@ -1,6 +1,6 @@
 """The exact evaluator. Every value that is reported comes from here."""
 
-from collections import deque, namedtuple
+from collections import deque
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from fractions import Fraction
@@ -42,16 +42,22 @@ class Operation(NamedTuple):
     end: Number
 
 
-class DatedOperation(  # type: ignore[misc]
-    namedtuple("DatedOperation", [*Operation._fields, "setup_starts_at", "starts_at", "ends_at"]),
-    Operation,
-):
-    """A row of a plan with dates. Its numbers count open time."""
-
-    __slots__ = ()
+class _DatedFields(NamedTuple):
+    job: str
+    stage: str
+    machine: int
+    setup_start: Number
+    start: Number
+    end: Number
     setup_starts_at: datetime
     starts_at: datetime
     ends_at: datetime
+
+
+class DatedOperation(_DatedFields, Operation):  # type: ignore[misc]
+    """A row of a plan with dates. Its numbers count open time."""
+
+    __slots__ = ()
 
 
 def end_times(times: NDArray[Any]) -> NDArray[Any]:

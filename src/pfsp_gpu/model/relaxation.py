@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfsp_gpu.model.changeovers import possible_pairs
-from pfsp_gpu.model.decoder import Decoding, decode
+from pfsp_gpu.model.fixed import fixed_plans
 from pfsp_gpu.model.ticks import Stage, TickShop
 
 
@@ -126,8 +126,7 @@ def _free_times(ticks: TickShop) -> Iterator[NDArray[Any]]:
         yield from frees
         return
     fixed = list(ticks.fixed)
-    plans = decode(ticks, fixed, Decoding(fifo=False, mirrored=False))
-    for free, plan in zip(frees, plans, strict=True):
+    for free, plan in zip(frees, fixed_plans(ticks), strict=True):
         ahead = np.concatenate([free[:1], plan.ends[fixed]])
         free[:], free[fixed] = ahead[-1], ahead[:-1]
         yield free

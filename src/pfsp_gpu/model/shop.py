@@ -24,6 +24,9 @@ from pfsp_gpu.model.ties import blocking_stages, in_words, wait_limits
 
 PerStage = Sequence[Any] | NDArray[Any] | None
 
+# The features that, on a line, only change when each machine can start.
+STARTING_STATE = BUSY_AT_FIRST, FIXED_JOBS = "machines that are not free at first", "fixed jobs"
+
 
 @dataclass(frozen=True, eq=False)
 class ShopNumbers:
@@ -172,12 +175,12 @@ class Shop:
 
     @property
     def listed_order(self) -> tuple[int, ...]:
-        return self.fixed_first(range(self.jobs))
+        return (*self.fixed, *self.free_jobs.tolist())
 
-    def fixed_first(self, order: Iterable[int]) -> tuple[int, ...]:
-        """The fixed jobs, and then the others as they come in this order."""
-        fixed = set(self.fixed)
-        return (*self.fixed, *(job for job in order if job not in fixed))
+    @property
+    def free_jobs(self) -> NDArray[np.intp]:
+        """Those that are not fixed."""
+        return np.delete(np.arange(self.jobs), list(self.fixed))
 
     @cached_property
     def due_dates(self) -> tuple[datetime | None, ...] | None:
@@ -214,8 +217,8 @@ class Shop:
             "blocking": any(self.blocking),
             "limits on waiting": exact.max_wait is not None,
             "machines that keep different hours": self.has_stops,
-            "machines that are not free at first": exact.free_from is not None,
-            "fixed jobs": bool(self.fixed),
+            BUSY_AT_FIRST: exact.free_from is not None,
+            FIXED_JOBS: bool(self.fixed),
         }
         return tuple(feature for feature, present in found.items() if present)
 

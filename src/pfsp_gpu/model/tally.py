@@ -7,14 +7,19 @@ from fractions import Fraction
 from pfsp_gpu.model.exact import Number
 from pfsp_gpu.model.result import Result, RunSummary
 
+Rank = tuple[Number | Fraction, ...]  # the value, and what breaks its ties
+
 
 class Tally:
-    """Takes runs in any sequence, and holds on to the best only. The lowest seed wins a tie."""
+    """Takes runs in any sequence, and holds on to the best only.
+
+    With due dates, a tie goes to the least makespan and then tardiness. Else the lowest seed wins.
+    """
 
     def __init__(self) -> None:
         self.runs: dict[int, RunSummary] = {}  # by seed
         self.interrupted = False
-        self._best: tuple[Number | Fraction, int, Callable[[], Result]] | None = None
+        self._best: tuple[Rank, int, Callable[[], Result]] | None = None
         self._bounds: set[Fraction] = set()
         self._moves = 0
 
@@ -22,7 +27,7 @@ class Tally:
         """Count the result of one run."""
         self.add_summary(
             result.runs[0],
-            value=result.exact.value,
+            rank=result.exact if result.shop.exact.due else result.exact[:1],
             bound=result.exact_bound,
             moves=result.moves,
             interrupted=result.stop_reason == "interrupted",
@@ -33,7 +38,7 @@ class Tally:
         self,
         run: RunSummary,
         *,
-        value: Number | Fraction,
+        rank: Rank,
         bound: Fraction,
         moves: int,
         interrupted: bool,
@@ -46,8 +51,8 @@ class Tally:
         self.interrupted |= interrupted
         self._bounds.add(bound)
         self._moves += moves
-        if self._best is None or (value, run.seed) < self._best[:2]:
-            self._best = value, run.seed, build
+        if self._best is None or (rank, run.seed) < self._best[:2]:
+            self._best = rank, run.seed, build
 
     def result(self) -> Result:
         """The best run's order, with the highest bound and the time and moves of all."""

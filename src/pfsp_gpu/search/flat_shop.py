@@ -4,7 +4,6 @@ Times are whole ticks, so every device builds the same timetable. They are the u
 where those fit, and are rounded to a fine grid where they do not.
 """
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,23 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.model.decoder import Decoding, decodings
-from pfsp_gpu.model.deteriorating import log_times
-from pfsp_gpu.model.evaluate import end_times
-from pfsp_gpu.model.exact import Exact, Number, to_number
-from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.model.ticks import ticks_of
+from pfsp_gpu.model.decoder import Decoding
+from pfsp_gpu.model.exact import Number, to_number
 from pfsp_gpu.search.plain_shop import trimmed_mean
+from pfsp_gpu.search.stops import Stops
 
 MACHINES, FIRST_ROW, ROW_STEP, SETUP_COLUMN = range(4)  # the columns of `FlatShop.stages`
 RELEASE, DUE, WEIGHT = range(3)  # the rows of `FlatShop.jobs`
 BLOCKING, MAX_WAIT = range(2)  # the columns of `FlatShop.ties`
 FINE_BITS = 15
-
-_LIMITS = (2**30, 2**46)  # on the horizon in ticks, for 32 and for 64 bits
-_LEAST_TICKS = 1000  # in a typical time, if it has to be rounded
-_EXPONENT_LIMIT = 600
 
 Floats = NDArray[np.float64]
 
@@ -50,19 +41,28 @@ class FlatShop:
 
     `late` is the weight of the jobs that end after they are due, and `delay` is the sum of
     weight × min(tardiness, cap). Flow time is delay, with each job due at its release.
-    If `guided`, delay only steers the search: the timetable's value is its energy without it.
+    A search is steered by the energy, and keeps the order with the least value. That is the same
+    sum with the `value_prices`, which may weigh the terms otherwise, or leave some out.
 
-    `durations`, `setups`, `jobs` and `ties` share one type, int32 or int64.
+    Orders hold only the jobs that are not fixed, numbered from 0. On a line the fixed jobs are
+    gone, and what they leave is in `free` and the first setups. With parallel machines they are the
+    last of the tables, and go before every order.
+
+    All arrays of times share one type, int32 or int64.
     """
 
     stages: NDArray[np.int64]  # [stage][column]
     durations: NDArray[Any]  # [FIRST_ROW + ROW_STEP·machine][job]; -1 where it cannot take the job
     # [row][job][SETUP_COLUMN], or empty. Row k < `widest` is for the first job on machine k. After
-    # job j comes row `widest` + j, or the last row if there is no such row.
+    # a job of class c comes row `widest` + c, or the last row if there is no such row.
     setups: NDArray[Any]
+    classes: NDArray[Any]  # [job], or empty if a job's class is its own number
     jobs: NDArray[Any]  # [row][job]
     # [stage][column], or empty if no stage is tied to the next. A MAX_WAIT of -1 is no limit.
     ties: NDArray[Any]
+    free: NDArray[Any]  # [stage]: when its machines can start
+    stops: Stops | None
+    fixed_count: int  # in the tables
     early_setups: bool  # a setup may run before its job arrives
     decodings: tuple[Decoding, ...]
     exact: bool  # values compare just as the user's own do, so a proof here holds for the shop
@@ -71,14 +71,23 @@ class FlatShop:
     late_price: float
     delay_price: float
     cap: int
-    guided: bool
+    value_prices: tuple[float, float, float]
     growth: Growth | None
     ticks_per_unit: Fraction  # of the user's time
     unit: Fraction  # what an energy of 1 is to the user
+    sunk: Fraction  # what the jobs that are gone add to the user's value
 
     @property
     def job_count(self) -> int:
-        return int(self.jobs.shape[1])
+        """In an order."""
+        return int(self.jobs.shape[1]) - self.fixed_count
+
+    @property
+    def setup_rows(self) -> NDArray[np.int64]:
+        """On a line with setups: the row for the first job, and then the row after each job."""
+        classes = self.classes if self.classes.size else np.arange(self.job_count)
+        rows = np.minimum(np.append(0, classes + 1), len(self.setups) - 1)
+        return np.asarray(rows, np.int64)
 
     @property
     def widest(self) -> int:
@@ -132,168 +141,59 @@ class FlatShop:
 
     def rebased(self) -> "FlatShop":
         """Without the time before anything can happen. That changes all values alike."""
-        origin = max(
-            int(self.jobs[RELEASE].min()) - int(self.setups[: self.widest].max(initial=0)), 0
-        )
+        first_setup = int(self.setups[: self.widest].max(initial=0))
+        origin = max(int(self.jobs[RELEASE].min()) - first_setup, int(self.free.min()))
+        if not origin or self.stops:
+            return self
         jobs = self.jobs.copy()
         jobs[[RELEASE, DUE]] = np.maximum(jobs[[RELEASE, DUE]] - origin, -1)
-        return replace(self, jobs=jobs) if origin else self
+        return replace(self, jobs=jobs, free=np.maximum(self.free - origin, 0))
+
+    def smoothed(self) -> "FlatShop":
+        """A line with no stops, whose machines are slower by as much as they would stop."""
+        if self.stops is None:
+            return self
+        slowness = self.stops.slowness
+        by_column = np.ones(self.setups.shape[2])
+        if self.setups.size:
+            by_column[self.stages[:, SETUP_COLUMN]] = slowness
+        durations = np.rint(self.durations * slowness[:, None]).astype(np.int64)
+        setups = np.rint(self.setups * by_column).astype(np.int64)
+        return replace(self, durations=durations, setups=setups, stops=None, exact=False)
 
     def mirrored(self) -> "FlatShop | None":
         """The line run backwards, if that gives each order's reverse the same value."""
         blocks, waits = self.ties[:-1, BLOCKING], self.ties[:, MAX_WAIT]
         if not (self.is_line and self.is_bare_makespan and blocks.all() and (waits < 0).all()):
             return None
+        if self.stops or self.free.any():
+            return None
         setups, stages = self.setups, self.stages.copy()
         if setups.size:
-            if not self.early_setups or setups[0].any() or len(setups) <= self.job_count:
+            if not self.early_setups or setups[0].any():
                 return None
-            setups = np.concatenate([setups[:1], setups[1:].transpose(1, 0, 2)])
+            setups = np.concatenate([setups[:1], setups[self.setup_rows[1:]].transpose(1, 0, 2)])
         stages[:, SETUP_COLUMN] = self.stages[::-1, SETUP_COLUMN]
-        return replace(self, stages=stages, durations=self.durations[::-1].copy(), setups=setups)
+        durations = self.durations[::-1].copy()
+        return replace(
+            self, stages=stages, durations=durations, setups=setups, classes=self.classes[:0]
+        )
 
     def in_user_units(self, energy: float) -> Number:
-        return to_number(Fraction(energy) * self.unit)
+        return to_number(Fraction(energy) * self.unit + self.sunk)
 
     def with_guide(self, share: float, cap: int) -> "FlatShop":
         """Break the plateaus of tardy jobs: one that is `cap` ticks late costs `share` more."""
-        return replace(self, delay_price=share * self.late_price / cap, cap=cap, guided=True)
+        return replace(self, delay_price=share * self.late_price / cap, cap=cap)
 
-
-def flatten(shop: Shop, objective: Objective) -> FlatShop:
-    exact, count = shop.exact, shop.jobs
-    times = log_times(shop) if shop.deteriorating else exact.times.floats()
-    durations = [
-        column[None] / speeds.floats() if speeds else column[None]
-        for column, speeds in zip(times.T, exact.speeds, strict=True)
-    ]
-    setups, setup_columns = _setups(shop)
-    release = _floats(exact.release, count, 0)
-    real_due = release if objective.kind == "flowtime" else _floats(exact.due, count, np.inf)
-    due = np.log(np.maximum(real_due, 1e-9)) if shop.deteriorating else real_due
-
-    work = np.array([np.nanmax(stage, axis=0) for stage in durations])
-    typical = float(np.median(work[work > 0])) if work.any() else 1.0
-    if setups.size:
-        work += setups.max(axis=1)[setup_columns]
-    longest = float(release.max() + min(_longest_path(shop, work), work.sum())) or 1.0
-    scale, rounded = _ticks_per_unit(shop, longest, typical)
-    # A job that ends just when it is due must not be made late by the rounding of its path.
-    slack = count + shop.stages if rounded and objective.kind != "flowtime" else 0
-    horizon = math.ceil(longest * scale) + rounded * 2 * count * shop.stages + 1
-    dtype = np.int32 if horizon < 2**31 - 2**20 else np.int64
-
-    def ticks(values: Floats) -> NDArray[Any]:
-        return np.rint(scaled := values * scale, out=scaled).astype(dtype)
-
-    weights, per_weight = _weights(exact.weight, count)
-    due_ticks = np.clip(np.rint(due * scale) + slack, -1, horizon)
-    share = float(objective.share) if objective.kind in ("makespan", "mix") else 0.0
-    counts_late = objective.kind in ("tardy-jobs", "mix")
-    grows = shop.deteriorating and bool(share or not counts_late)
-    growth, unit = _growth(times, real_due, horizon, scale) if grows else (None, Fraction(1))
-    per_time = 1.0 if grows else scale
-    exact_weights = exact.weight is None or per_weight == exact.weight.per_unit
-    # A mix adds terms in different units, so two of its values can lie this much closer together.
-    finest = objective.share.denominator * per_weight * scale if objective.kind == "mix" else 1
-    rows = np.array([len(stage) for stage in durations])
-    return FlatShop(
-        stages=np.column_stack([shop.machines, rows.cumsum() - rows, rows > 1, setup_columns]),
-        durations=np.ascontiguousarray(
-            ticks(np.nan_to_num(np.concatenate(durations), nan=-1 / scale))
-        ),
-        setups=np.ascontiguousarray(ticks(setups).transpose(1, 2, 0)),
-        jobs=np.array([ticks(release), due_ticks, weights]).astype(dtype),
-        ties=_ties(shop, scale, horizon).astype(dtype),
-        early_setups=shop.setups_before_arrival,
-        decodings=decodings(shop, objective),
-        exact=exact_weights and not rounded and finest * horizon * float(weights.sum() + 1) < 2**48,
-        horizon=horizon,
-        span_price=share / per_time,
-        late_price=(1 - share) / per_weight * float(1 / unit) if counts_late else 0.0,
-        delay_price=0.0 if share or counts_late else 1 / (per_weight * per_time),
-        cap=horizon,
-        guided=False,
-        growth=growth,
-        ticks_per_unit=Fraction(scale),
-        unit=unit,
-    )
-
-
-def _longest_path(shop: Shop, work: Floats) -> float:
-    """On a line, each step of a path enters a new job or a new machine. With blocking it may also
-    go back a machine as it enters a new job, for no more than a setup.
-    """
-    if max(shop.machines) > 1 or shop.exact.max_wait:
-        return math.inf
-    if any(shop.blocking):
-        return float((shop.jobs + shop.stages) * work.max() * (1 + ("setups" in shop.features)))
-    return float(work.max(axis=0).sum() + work.max(axis=1).sum())
-
-
-def _ties(shop: Shop, scale: float, horizon: int) -> Floats:
-    if not shop.ties:
-        return np.zeros((0, 2))
-    waits = np.rint(_floats(shop.exact.max_wait, shop.stages, -np.inf) * scale)
-    return np.column_stack([shop.blocking, np.clip(waits, -1, horizon)])
-
-
-def _floats(table: Exact | None, count: int, absent: float) -> Floats:
-    if table is None:
-        return np.full(count, absent, dtype=np.float64)
-    return np.where(table.missing, absent, table.floats())
-
-
-def _setups(shop: Shop) -> tuple[Floats, NDArray[np.int64]]:
-    """[column][row][job], and each stage's column. Stages with no setups share one of zeros."""
-    exact, widest = shop.exact, max(shop.machines)
-    tables = list(zip(exact.first_setups, exact.setups, strict=True))
-    used = np.array([any(pair) for pair in tables])
-    columns = np.where(used, used.cumsum() - 1, used.sum())
-    if not used.any():
-        return np.zeros((0, 0, 0)), columns
-    rows = widest + (shop.jobs if any(exact.setups) else 1)
-    setups = np.zeros((columns.max() + 1, rows, shop.jobs))
-    for column, (first, later) in zip(columns, tables, strict=True):
-        if first:
-            setups[column, : len(first.ticks)] = first.floats()
-        if later:
-            setups[column, widest:] = later.floats()
-            np.fill_diagonal(setups[column, widest:], 0)  # unused, and often a huge number
-    return setups, columns
-
-
-def _ticks_per_unit(shop: Shop, longest: float, typical: float) -> tuple[float, bool]:
-    """How finely to cut the user's unit of time, and whether that rounds any number."""
-    if shop.deteriorating:
-        return _LIMITS[0] / longest, True
-    exact = shop.exact
-    whole = math.lcm(ticks_of(shop).per_unit, exact.due.per_unit if exact.due else 1)
-    for limit in _LIMITS:
-        scale = limit / longest
-        if whole <= scale:
-            return float(whole), False
-        if typical * scale >= _LEAST_TICKS:
-            break
-    # Whole numbers stay whole, and with them the ties that decide a decoder's choices.
-    return (scale // 1 if scale > 2 else scale), True
-
-
-def _weights(table: Exact | None, count: int) -> tuple[Floats, float]:
-    """Whole weights, and how many of them make a weight of 1."""
-    weights = _floats(table, count, 1)
-    most = _LIMITS[0] / (float(weights.max()) or 1.0)
-    scale = float(min(table.per_unit if table else 1, most))
-    return np.rint(weights * scale), scale
-
-
-def _growth(logs: Floats, due: Floats, horizon: int, scale: float) -> tuple[Growth, Fraction]:
-    """Real times, in a unit that keeps those near the end within the range of a float."""
-    doublings = max(0, int((end_times(logs)[-1, -1] - _EXPONENT_LIMIT / 2) / math.log(2)))
-    coarse = np.arange(0, horizon + 1, 2**FINE_BITS) / scale - doublings * math.log(2)
-    growth = Growth(
-        coarse=np.exp(np.clip(coarse, -_EXPONENT_LIMIT, _EXPONENT_LIMIT)),
-        fine=np.exp(np.arange(2**FINE_BITS) / scale),
-        due=np.ldexp(due, -doublings),
-    )
-    return growth, Fraction(2**doublings)
+    def with_ties_broken(self) -> "FlatShop":
+        """Of two timetables with the same makespan, the one with less delay has the lower value.
+        Of two with the same value of any other kind, the shorter one has.
+        """
+        weights = float(self.jobs[WEIGHT].sum(dtype=np.int64))
+        if self.span_price:
+            return replace(
+                self, delay_price=1.0, value_prices=(self.horizon * weights + 1, 0.0, 1.0)
+            )
+        late, delay = (float(self.horizon if price else 0) for price in self.value_prices[1:])
+        return replace(self, span_price=1.0, value_prices=(1.0, late, delay))

@@ -2,7 +2,7 @@
 
 `heads[machine, k]` is when the machine is free after the first k jobs. `tails[machine, n − k]` is
 how long it is needed by the last k, so that both rows run the same way along the order. Both are
-zero for k = 0. The last row of `heads` is scratch, and a vector's width of columns is padding.
+given for k = 0. The last row of `heads` is scratch, and a vector's width of columns is padding.
 """
 
 from typing import Any
@@ -12,16 +12,18 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.devices.cpu.jit import inline, kernel
 from pfsp_gpu.devices.cpu.lanes import VECTOR_BYTES, load, native, store, vmax
+from pfsp_gpu.search.plain_shop import PlainShop
 
 Ints = NDArray[np.int64]
 Rows = NDArray[Any]
 
 
-def heads_and_tails(times: Ints, longest: int) -> Rows:
-    """For a shop where no makespan is above `longest`."""
-    jobs, machines = times.shape
-    dtype = np.int32 if longest < 2**31 else np.int64
-    return np.zeros((2, machines + 1, jobs + VECTOR_BYTES // 4), dtype)
+def heads_and_tails(shop: PlainShop) -> Rows:
+    jobs, machines = shop.times.shape
+    dtype = np.int32 if shop.longest < 2**31 else np.int64
+    both = np.zeros((2, machines + 1, jobs + VECTOR_BYTES // 4), dtype)
+    both[0, :-1, 0] = shop.free
+    return both
 
 
 @inline
@@ -67,8 +69,10 @@ def _fill(times: Ints, order: Ints, heads: Rows, tails: Rows) -> None:
     refresh(times, order, len(order), heads, tails, 0, 0)
 
 
-def ends(times: Ints, order: Ints) -> tuple[Ints, Ints]:
+def ends(shop: PlainShop, order: Ints) -> tuple[Ints, Ints]:
     """[machine][k]: the heads of an order's first k jobs, and the tails of all after those."""
+    times = shop.times
     heads, tails = np.zeros((2, times.shape[1], len(times) + 1), np.int64)
+    heads[:, 0] = shop.free
     _fill(times, order, heads, tails)
     return heads[:, : len(order) + 1], tails[:, len(times) - len(order) :]

@@ -8,12 +8,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.evaluate import end_times
 from pfsp_gpu.model.exact import Exact, Number, to_number
+from pfsp_gpu.model.fixed import free_after_fixed
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.model.ticks import ticks_of
 
 EXACT_LIMIT = 2**48  # times are kept exactly if no makespan can pass this
 ROUNDED_LIMIT = 2**30  # else they are rounded so that every makespan fits 32 bits
@@ -29,24 +31,35 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class PlainShop:
-    """The makespan problem of a plain or deteriorating shop, in ticks."""
+    """The makespan problem of a plain or deteriorating shop, in ticks.
+
+    Its jobs are those that are not fixed, numbered from 0.
+    """
 
     times: NDArray[np.int64]  # [job][machine]
+    free: NDArray[np.int64]  # [machine]: when it can start, after any fixed jobs
     tick: Fraction  # in the user's units
     exact: bool  # only then does a proof in ticks hold for the shop
     logarithmic: bool = False
 
     @classmethod
     def of(cls, shop: Shop) -> "PlainShop":
-        times = shop.exact.times
         if shop.deteriorating:
             # An operation multiplies the time by 1 + rate, so its logarithm adds.
-            return cls(*_rounded(log_times(shop)), exact=False, logarithmic=True)
+            ticks, tick = _rounded(log_times(shop))
+            return cls(ticks, 0 * ticks[0], tick, exact=False, logarithmic=True)
+        times = _with_opening_job(shop)
         common = int(np.gcd.reduce(times.ticks, axis=None)) or 1
-        ticks = times.ticks // common
-        if longest_path(ticks) < EXACT_LIMIT:
-            return cls(ticks.astype(np.int64), Fraction(common, times.per_unit), exact=True)
-        return cls(*(_near_multiples(times) or _rounded(times.floats())), exact=False)
+        ticks, tick = times.ticks // common, Fraction(common, times.per_unit)
+        if not (exact := bool(longest_path(ticks) < EXACT_LIMIT)):
+            ticks, tick = _near_multiples(times) or _rounded(times.floats())
+        ticks = ticks.astype(np.int64)
+        return cls(ticks[1:], ticks[0].cumsum(), tick, exact)
+
+    @property
+    def longest(self) -> int:
+        """No order's makespan is above this."""
+        return int(longest_path(self.times) + self.free.max())
 
     @cached_property
     def typical(self) -> float:
@@ -54,7 +67,7 @@ class PlainShop:
         return trimmed_mean(self.times) * np.count_nonzero(self.times) / self.times.size or 1.0
 
     def makespan(self, order: Any) -> int:
-        return int(end_times(self.times[np.asarray(order)])[-1, -1])
+        return makespan(self.times[np.asarray(order)], self.free)
 
     def solution(self, order: Any) -> Solution:
         return Solution(self.makespan(order), np.asarray(order, dtype=np.int64))
@@ -65,6 +78,12 @@ class PlainShop:
             doublings, rest = divmod(float(value) / math.log(2), 1)
             value = Fraction(2**rest) * 2 ** int(doublings)
         return to_number(value)
+
+
+def makespan(times: NDArray[np.int64], free: ArrayLike = 0) -> int:
+    """Of rows in the order that they run."""
+    opening = np.diff(np.maximum.accumulate(np.broadcast_to(free, times.shape[1])), prepend=0)
+    return int(end_times(np.vstack([opening, times]))[-1, -1])
 
 
 def as_arrays(solutions: Sequence[Solution]) -> tuple[NDArray[np.int64], NDArray[Any]]:
@@ -83,6 +102,20 @@ def trimmed_mean(times: NDArray[Any]) -> float:
 def longest_path(times: NDArray[Any]) -> Any:
     """No order's makespan is above this: each step of a path enters a new job or a new machine."""
     return min(times.max(axis=1).sum() + times.max(axis=0).sum(), times.sum())
+
+
+def _with_opening_job(shop: Shop) -> Exact:
+    """The times of the free jobs, after those of a job that leaves each machine just when they
+    can first use it.
+    """
+    times, free, per_unit = shop.exact.times.ticks, [0] * shop.stages, shop.exact.times.per_unit
+    if shop.features:
+        ticks = ticks_of(shop)
+        times = np.transpose([stage.durations[0, shop.free_jobs] for stage in ticks.stages])
+        free, per_unit = free_after_fixed(ticks), ticks.per_unit
+    opening = np.diff(np.maximum.accumulate(np.array(free, times.dtype)), prepend=0)
+    table = np.ascontiguousarray(np.vstack([opening, times]))
+    return Exact(table, per_unit, np.zeros(table.shape, np.bool_))
 
 
 def _near_multiples(times: Exact) -> tuple[NDArray[np.int64], Fraction] | None:

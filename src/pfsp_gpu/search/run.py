@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from fractions import Fraction
 from time import perf_counter
 from typing import Any, TypeVar
@@ -11,7 +12,7 @@ from typing import Any, TypeVar
 from pfsp_gpu.devices import Cpu
 from pfsp_gpu.devices.cpu.jit import compile_notices
 from pfsp_gpu.model.bounds import lower_bound
-from pfsp_gpu.model.evaluate import score
+from pfsp_gpu.model.evaluate import Score, score
 from pfsp_gpu.model.exact import Number, to_number
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.order import Order
@@ -36,6 +37,8 @@ class Run:
     """A method works in short slices: it `offer`s what it finds, and asks `over` between them.
 
     Only the thread that called `solve` may use a run. `order` is always a valid answer.
+
+    To a search, an order holds only the jobs that are not fixed, numbered from 0.
     """
 
     def __init__(
@@ -66,8 +69,14 @@ class Run:
         self.stop_reason: StopReason | None = None
         self._offer_seconds = math.inf  # the least so far, since the first fills caches
         self.bound = lower_bound(shop, self.objective)
-        self.order: Order = options.start or tuple(range(shop.jobs))
-        self.value = self._evaluate(self.order)
+        self.free_jobs: list[int] = shop.free_jobs.tolist()
+        self.jobs = len(self.free_jobs)
+        numbers = {job: number for number, job in enumerate(self.free_jobs)}
+        self.start = options.start and tuple(numbers[j] for j in options.start if j in numbers)
+        self.order: Order = self.start or tuple(range(self.jobs))
+        self.score = self.evaluate(self.order)
+        self.reserve = 0.0  # seconds that are kept back for breaking ties
+        self._tie_is_settled: Callable[[Score], bool] | None = None  # only while they are broken
         # The listed order is only a fallback: a heuristic reports its own order, even a worse one.
         self._is_fallback = options.start is None
         self._on_progress = on_progress
@@ -76,6 +85,20 @@ class Run:
         self._trace_stride = 1
         self._trace_calls = 0
 
+    @property
+    def value(self) -> Fraction:
+        return self.score.value
+
+    def whole(self, order: Iterable[int]) -> Order:
+        """With the fixed jobs, and as the shop numbers them."""
+        return (*self.shop.fixed, *(self.free_jobs[job] for job in order))
+
+    def evaluate(self, order: Iterable[int]) -> Score:
+        began = perf_counter()
+        exact = score(self.shop, self.whole(order), self.objective)
+        self._offer_seconds = min(self._offer_seconds, perf_counter() - began)
+        return exact
+
     def elapsed(self) -> float:
         return perf_counter() - self._began
 
@@ -83,19 +106,19 @@ class Run:
         """Seconds until the deadline, less those of a last offer; infinite if there is none."""
         if self.seconds is None:
             return math.inf
-        return self.seconds - self.elapsed() - self._offer_seconds
+        return self.seconds - self.reserve - self.elapsed() - self._offer_seconds
 
     def offer(self, order: Iterable[Any]) -> None:
         """Evaluate an order exactly, and keep it if it is the best so far."""
         jobs = tuple(map(int, order))
-        if sorted(jobs) != list(range(self.shop.jobs)):
+        if sorted(jobs) != list(range(self.jobs)):
             raise RuntimeError("A search returned an order that does not hold each job once.")
-        value = self.value
+        exact = self.score
         if jobs != self.order:
-            value = self._evaluate(jobs)
+            exact = self.evaluate(jobs)
             self._rested = perf_counter() + OFFER_REST * self._offer_seconds
-        if self._is_fallback or value < self.value:
-            self.order, self.value, self._is_fallback = jobs, value, False
+        if self._is_fallback or exact < self.score:
+            self.order, self.score, self._is_fallback = jobs, exact, False
 
     @property
     def wants_offer(self) -> bool:
@@ -112,6 +135,23 @@ class Run:
             self._report()
         self.stop_reason = self.stop_reason or self._reason_to_stop()
         return self.stop_reason is not None
+
+    @contextmanager
+    def breaking_ties(
+        self, steps: int | None, is_settled: Callable[[Score], bool]
+    ) -> Iterator[None]:
+        """Go on for the reserve, or for so many more steps, or until the value is optimal and the
+        tie is settled. The result still tells of the search before.
+        """
+        reason, before = self.stop_reason, (self.steps, self.steps_done, self.chains)
+        self.stop_reason, self.reserve, self._tie_is_settled = None, 0, is_settled
+        self.steps = None if steps is None else self.steps_done + steps
+        try:
+            yield
+        finally:
+            self._tie_is_settled, (self.steps, self.steps_done, self.chains) = None, before
+            if self.stop_reason not in ("interrupted", "target"):
+                self.stop_reason = "optimal" if self.value <= self.bound else reason
 
     def notify(self, notice: str) -> None:
         """Pass one line on to the user."""
@@ -144,6 +184,8 @@ class Run:
 
     def record(self, step: int, temperature: float, value: Number) -> None:
         """Add a point to the trace, in the user's units. Long traces are thinned evenly."""
+        if self._tie_is_settled:
+            return
         if self._trace_calls % self._trace_stride == 0:
             point = TracePoint(self.elapsed(), step, temperature, value, to_number(self.value))
             self._trace.append(point)
@@ -157,7 +199,7 @@ class Run:
         return Result(
             shop=self.shop,
             objective=self.objective.name,
-            order=self.order,
+            order=self.whole(self.order),
             exact_bound=self.bound,
             method=self.options.method,
             backend=self.placement.credited.backend,
@@ -171,17 +213,12 @@ class Run:
             trace=tuple(self._trace),
         )
 
-    def _evaluate(self, order: Order) -> Fraction:
-        began = perf_counter()
-        value = score(self.shop, order, self.objective).value
-        self._offer_seconds = min(self._offer_seconds, perf_counter() - began)
-        return value
-
     def _reason_to_stop(self) -> StopReason | None:
         if not self._is_fallback:
             if self.value <= self.bound:
-                return "optimal"
-            if self.options.target is not None and self.value <= self.options.target:
+                if not self._tie_is_settled or self._tie_is_settled(self.score):
+                    return "optimal"
+            elif self.options.target is not None and self.value <= self.options.target:
                 return "target"
         return "time" if self.remaining() <= 0 else None
 

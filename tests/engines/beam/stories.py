@@ -7,7 +7,7 @@ from pfsp_gpu.engines.beam.task import Batch, finish
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.plain_shop import PlainShop
 from tests.engines.beam.forward import reference as forward_reference
 from tests.engines.beam.two_ended import reference as two_ended_reference

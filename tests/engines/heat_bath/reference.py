@@ -52,6 +52,9 @@ class ReferenceChains:
         self.sums = [0] * chains
         self.record = None
 
+    def makespan(self, order):
+        return makespan(self.times, order, self.task.free)
+
     def advance(self, first_step, steps, heat, window):
         moves = 0
         for step in range(first_step, first_step + steps):
@@ -59,17 +62,17 @@ class ReferenceChains:
                 trials = candidates(order, self.task.seed, chain, step, window)
                 moves += len(trials) - 1  # one of them is the order itself
                 order = self.orders[chain] = self.choose(order, trials, heat)
-                span = makespan(self.times, order)
+                span = self.makespan(order)
                 self.sums[chain] = (self.sums[chain] + span) & MASK
                 if self.record is None or span < self.record.value:
                     self.record = Solution(span, np.array(order))
         return moves
 
     def choose(self, order, trials, heat):
-        current, limit = makespan(self.times, order), SCORE_LIMIT >> heat.up
+        current, limit = self.makespan(order), SCORE_LIMIT >> heat.up
         scored = []
         for k, (trial, index) in enumerate(trials):
-            if (span := makespan(self.times, trial)) <= self.task.ceiling:
+            if (span := self.makespan(trial)) <= self.task.ceiling:
                 change = min(max((span - current) >> heat.down, -limit), limit)
                 scored.append(((change << heat.up) + int(heat.noise[index]), k, trial))
         return min(scored)[2]
@@ -85,7 +88,7 @@ class ReferenceChains:
             self.orders[chain] = solution.order.tolist()
 
     def mean_makespan(self):
-        return sum(makespan(self.times, order) for order in self.orders) / self.count
+        return sum(self.makespan(order) for order in self.orders) / self.count
 
     def best(self):
         return self.record

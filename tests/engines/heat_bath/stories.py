@@ -17,23 +17,23 @@ def chains_on(device):
     return partial(BlockChains if isinstance(device, Gpu) else LaneChains, device)
 
 
-def both_ways(times):
+def both_ways(times, free=0):
     """The listed order, and its reverse."""
     orders = np.arange(len(times)), np.arange(len(times))[::-1]
-    return [Solution(makespan(times.tolist(), order), order) for order in orders]
+    return [Solution(makespan(times.tolist(), order, free), order) for order in orders]
 
 
 def listed(task):
-    return both_ways(task.times)[:1]
+    return both_ways(task.times, task.free)[:1]
 
 
-def heat_bath_task(jobs, machines, scale=1, seed=0):
+def heat_bath_task(jobs, machines, scale=1, seed=0, free=0):
     times = generate(jobs, machines, seed=seed).times.astype(np.int64) * scale
-    return Task(times, seed, max(start.value for start in both_ways(times)))
+    return Task(times, seed, max(start.value for start in both_ways(times, free)), free)
 
 
 def population_story(make, task, width, chains, temperature=None):
-    starts = both_ways(task.times)
+    starts = both_ways(task.times, task.free)
     heat = Heat.of(task.times.mean() / 5 if temperature is None else temperature)
     population, seen = make(task, starts, chains), []
     for first_step, steps in ((0, 5), (5, 1), (2**40, 8)):

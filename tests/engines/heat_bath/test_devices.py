@@ -78,3 +78,8 @@ def test_populations_are_sized_within_reason(device, chains):
     at_once, rate = work.speed(device)
     assert at_once == (chains or at_once) >= 1
     assert 0 < rate < math.inf
+
+
+@pytest.mark.parametrize("width", [4, 11])
+def test_machines_that_are_busy_at_first(device, width):
+    assert_same_populations(device, heat_bath_task(11, 3, free=[40, 300, 420]), width, 5)

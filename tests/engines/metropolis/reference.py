@@ -4,7 +4,7 @@ Every candidate is built as a list and evaluated from scratch. Floats are added 
 just the order written here.
 """
 
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, takewhile
 
 import numpy as np
 
@@ -31,27 +31,46 @@ def setup_time(shop, column, machine, previous, job, mirrored):
         return int(shop.setups[machine, job, column])
     if mirrored:
         previous, job = job, previous
-    return int(shop.setups[min(shop.widest + previous, len(shop.setups) - 1), job, column])
+    row = shop.widest + (shop.classes[previous] if shop.classes.size else previous)
+    return int(shop.setups[min(row, len(shop.setups) - 1), job, column])
+
+
+def stops_of(shop, stage):
+    spans = shop.stops.spans[shop.stops.firsts[stage, 0] :].tolist() if shop.stops else []
+    return takewhile(lambda span: span[0] <= shop.horizon, spans)
+
+
+def worked(shop, stage, moment, work):
+    """When work that may begin at this moment really does, and when it ends."""
+    start = None
+    for off, on in stops_of(shop, stage):
+        if work and moment < off:
+            start, done = moment if start is None else start, min(work, off - moment)
+            moment, work = moment + done, work - done
+        if work:
+            moment = max(moment, on)
+    return moment if start is None else start, moment + work
 
 
 def choose(shop, stage, state, job, arrival, mirrored):
     """(end, −free, machine, entry) of the best machine. `state` maps one to (free, last job)."""
     (machines, first_row, row_step, column), choices = shop.stages[stage].tolist(), []
     for machine in range(machines):
-        free, last = state.get((stage, machine), (0, None))
+        free, last = state.get((stage, machine), (int(shop.free[stage]), None))
         duration = int(shop.durations[first_row + row_step * machine, job])
         setup = setup_time(shop, column, machine, last, job, mirrored)
-        entry = max(free + setup, arrival) if shop.early_setups else max(free, arrival)
+        ready = worked(shop, stage, free, setup)[1] if shop.early_setups else free
         if duration >= 0:
-            choices.append(
-                (entry + duration + setup * (not shop.early_setups), -free, machine, entry)
-            )
+            stay = duration + setup * (not shop.early_setups)
+            entry, end = worked(shop, stage, max(ready, arrival), stay)
+            choices.append((end, -free, machine, entry))
     return min(choices)
 
 
 def job_ends(shop, order, decoding):
     """(job, end) in the sequence in which the last stage takes them."""
     direction, state = -1 if decoding.mirrored else 1, {}
+    order = [*range(shop.job_count, shop.job_count + shop.fixed_count), *order]
     queue = [(job, int(shop.jobs[RELEASE, job])) for job in order[::direction]]
     ties = shop.ties.tolist() or [(False, -1)] * len(shop.stages)
     for index, section in enumerate(list(pairwise(shop.sections))[::direction]):
@@ -80,7 +99,7 @@ def real_time(shop, tick):
     return float(shop.growth.coarse[coarse] * shop.growth.fine[fine])
 
 
-def price(shop, ends):
+def terms(shop, ends):
     late = delay = 0.0
     for job, end in ends:
         weight, tardiness = float(shop.jobs[WEIGHT, job]), end - int(shop.jobs[DUE, job])
@@ -89,16 +108,19 @@ def price(shop, ends):
             delay += weight * min(max(tardiness, 0), shop.cap)
         else:
             delay += weight * max(real_time(shop, end) - float(shop.growth.due[job]), 0.0)
-    span = real_time(shop, max(end for _, end in ends))
-    base = span * shop.span_price + late * shop.late_price
-    energy = base + delay * shop.delay_price
-    return energy, base if shop.guided else energy
+    return real_time(shop, max(end for _, end in ends)), late, delay
 
 
 def evaluate(shop, order):
     """An order's energy and its value: each is the least of any decoding."""
-    prices = [price(shop, job_ends(shop, order, each)) for each in shop.decodings]
-    return min(energy for energy, _ in prices), min(value for _, value in prices)
+    bills = []
+    for decoding in shop.decodings:
+        span, *sums = terms(shop, job_ends(shop, order, decoding))
+        bills.append((span, *(bills[-1][1:] if decoding.mirrored else sums)))
+    return tuple(
+        min(span * prices[0] + late * prices[1] + delay * prices[2] for span, late, delay in bills)
+        for prices in ((shop.span_price, shop.late_price, shop.delay_price), shop.value_prices)
+    )
 
 
 def low_half(bits):

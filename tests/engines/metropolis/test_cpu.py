@@ -16,7 +16,7 @@ from pfsp_gpu.engines.metropolis.task import Kind, Move, Pairs, Rules
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from tests.engines.metropolis import reference
 from tests.reference import draw
 

@@ -14,7 +14,7 @@ from pfsp_gpu.model.errors import BackendError
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from tests.devices.cuda.emulator import SECONDS_A_READING
 from tests.devices.cuda.fake_cupy import FakeGpu
 from tests.devices.provide import SANITIZERS, emulate

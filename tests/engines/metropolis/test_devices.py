@@ -12,9 +12,11 @@ from pfsp_gpu.engines.metropolis.task import Kind, Move, Pairs, Rules
 from pfsp_gpu.engines.metropolis.work import Work
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.search.flatten import flatten
 from tests.engines.metropolis.reference import ReferenceChains
 from tests.engines.metropolis.stories import chains_on, chains_story
+from tests.plants import plants
 from tests.shops import OBJECTIVES, small_shops
 
 
@@ -52,7 +54,7 @@ def test_sizes_around_a_warp(device, jobs, stages):
 @pytest.mark.parametrize("kind", ["due-dates", "hybrid"])
 def test_with_a_guide_and_wide_times(device, kind):
     flat = flatten(generate(7, 3, kind), Objective("tardy-jobs")).with_guide(0.5, 60)
-    tables = ("durations", "setups", "jobs", "ties")
+    tables = ("durations", "setups", "classes", "jobs", "ties", "free")
     wide = {name: getattr(flat, name).astype(np.int64) << 20 for name in tables}
     wide["durations"] = np.maximum(wide["durations"], -1)
     flat = replace(flat, **wide, horizon=flat.horizon << 20, cap=flat.cap << 20)
@@ -64,6 +66,14 @@ def test_with_a_guide_and_wide_times(device, kind):
 def test_on_any_shop(device, shop, objective):
     flat = flatten(shop, Objective.parse(objective))
     assert_same_chains(device, flat, RULES["SHIFT"], chains=2, steps=12)
+
+
+@settings(max_examples=60)
+@given(plants(least_free=2), st.sampled_from(OBJECTIVES[:4]), st.booleans())
+def test_on_any_plant(device, plant, objective, breaks_ties):
+    flat = flatten(Shop(**plant), Objective.parse(objective))
+    flat = flat.with_ties_broken() if breaks_ties else flat
+    assert_same_chains(device, flat, RULES["grouped sweeps"], chains=2, steps=12)
 
 
 @pytest.mark.parametrize("chains", [None, 1, 1000])

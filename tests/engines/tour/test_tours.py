@@ -13,7 +13,7 @@ from pfsp_gpu.engines.tour.cpu_bound import Offsets, measure
 from pfsp_gpu.engines.tour.cpu_kernel import Tour, advance
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import MAKESPAN, Objective
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from tests.checker import check_result
 from tests.devices.provide import emulate
 

@@ -14,7 +14,7 @@ from pfsp_gpu.engines.beam.work import WAVES, Work
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.plain_shop import PlainShop
 
 

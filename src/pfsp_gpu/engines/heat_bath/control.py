@@ -83,7 +83,7 @@ class Annealing:
         self._until = run.elapsed() + seconds
         worst, is_timed = max(start.value for start in starts), run.steps is None
         self._work = Work(
-            Task(shop.times, run.seed, ceiling=worst + worst // 8),
+            Task(shop.times, run.seed, ceiling=worst + worst // 8, free=shop.free),
             window_for(jobs),
             chains=run.options.chains or (None if is_timed else CHAINS_UNDER_STEPS),
             wanted_rate=enough_steps(jobs) / max(seconds, 1e-3) if is_timed else None,

@@ -33,11 +33,11 @@ def _uphill_cost(run: Run, shop: PlainShop, order: NDArray[np.int64]) -> float:
     """
     from pfsp_gpu.search.heads_and_tails import ends
 
-    run.prepare(lambda: ends(shop.times[:1], np.zeros(1, np.int64)))
+    run.prepare(lambda: ends(shop, np.zeros(1, np.int64)))
     samples = min(max(1_000_000 // shop.times.size, 3), 24, len(order))
     costs = []
     for lifted in (np.arange(samples) * 2 + 1) * len(order) // (2 * samples):
-        heads, tails = ends(shop.times, np.delete(order, lifted))
+        heads, tails = ends(shop, np.delete(order, lifted))
         times = shop.times[order[lifted], :, None]
         through = times.cumsum(axis=0)
         makespans = (through + np.maximum.accumulate(heads - through + times) + tails).max(axis=0)

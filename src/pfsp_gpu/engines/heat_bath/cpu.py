@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.devices import Cpu
 from pfsp_gpu.devices.cpu.lanes import VECTOR_BYTES, aligned_zeros
-from pfsp_gpu.engines.heat_bath.cpu_kernel import TAILS, advance
+from pfsp_gpu.engines.heat_bath.cpu_kernel import FREE, TAILS, advance
 from pfsp_gpu.engines.heat_bath.task import Heat, Task, Window
 from pfsp_gpu.model.errors import InputError
 from pfsp_gpu.search.placement import Speed
@@ -64,6 +64,8 @@ class LaneChains:
             aligned_zeros((TAILS + jobs + 1, machines + 1, lanes), dtype)
             for _ in range(min(cpu.threads, vectors))
         ]
+        for scratch in self._scratch:
+            scratch[FREE, :-1] = np.reshape(task.free, (-1, 1))
         self._signed = np.zeros(0, f"int{task.bits}")
         # Each vector has cache lines of its own in these, since threads write them at every step.
         self._spans = aligned_zeros((vectors, 128), dtype)[:, :lanes]

@@ -39,7 +39,8 @@ from pfsp_gpu.engines.heat_bath.task import (
 Array = NDArray[Any]
 Vector = Any
 
-ENTRY, HEADS, LIFTED, TRIAL, TAILS = range(5)  # ENTRY: the heads of all jobs before the window
+# FREE has the heads before any job, and ENTRY those after all jobs before the window.
+FREE, ENTRY, HEADS, LIFTED, TRIAL, TAILS = range(6)
 NEVER = 2**15 - 1  # a score above every real one
 
 
@@ -64,7 +65,7 @@ def _frame(rows: Array, scratch: Array, first: int, width: int, zero: Vector) ->
     size = rows.shape[1] * zero.lanes
     entry, leave = ENTRY * size, (TAILS + width - 1) * size
     for cell in range(0, size, zero.lanes):
-        store(scratch, entry + cell, zero)
+        store(scratch, entry + cell, load(scratch, FREE * size + cell, zero))
         store(scratch, leave + cell, zero)
     for position in range(first):
         _append(rows, position * size, scratch, entry, entry, zero)

@@ -11,9 +11,8 @@ from pfsp_gpu.devices.cuda.gpu import DeviceArray, Gpu
 from pfsp_gpu.devices.cuda.source import WARP, Build
 from pfsp_gpu.engines.heat_bath import task as engine
 from pfsp_gpu.engines.heat_bath.task import Heat, Task, Window
-from pfsp_gpu.model.evaluate import end_times
 from pfsp_gpu.search.placement import Speed
-from pfsp_gpu.search.plain_shop import Solution, as_arrays
+from pfsp_gpu.search.plain_shop import Solution, as_arrays, makespan
 from pfsp_gpu.search.populations import JOB, POPULATION, in_waves, size_population, steps_per_second
 
 _CONSTANTS = ("GROUP", "NOISE_SIZE", "SCORE_LIMIT", "NEAREST_PARTNER", "PARTNER_DISTANCES")
@@ -43,9 +42,9 @@ def speed(gpu: Gpu, task: Task, window: Window, chains: int | None, wanted_rate:
     """Of so many chains, or else of the most that can each take `wanted_rate` steps a second."""
     jobs, machines = task.times.shape
     # Times so short that the listed order is a legal start, in the real task's kernel.
-    shrink = int(end_times(task.times)[-1, -1]) // max(task.ceiling, 1) + 1
+    shrink = makespan(task.times) // max(task.ceiling, 1) + 1
     trial = Task(task.times // shrink, task.seed, task.ceiling)
-    listed = Solution(int(end_times(trial.times)[-1, -1]), np.arange(jobs))
+    listed = Solution(makespan(trial.times), np.arange(jobs))
     heat = Heat.of(float(trial.times.mean()) / 50)
 
     def measure(count: int) -> float:
@@ -80,8 +79,9 @@ class BlockChains:
         )
         self._noise = lru_cache(1)(lambda heat: gpu.upload(heat.noise, np.int16))
 
-        job_rows = np.zeros((jobs, 2 * _stride(machines)), f"uint{self._bits}")
-        job_rows[:, :machines], job_rows[:, 2 * _pairs(machines)] = task.times, np.arange(jobs)
+        job_rows = np.zeros((jobs + 1, 2 * _stride(machines)), f"uint{self._bits}")
+        job_rows[:-1, :machines], job_rows[:-1, 2 * _pairs(machines)] = task.times, np.arange(jobs)
+        job_rows[-1, :machines] = task.free
         self._job_rows = gpu.upload(job_rows, job_rows.dtype)
         self._orders, self._spans = gpu.empty((chains, jobs), JOB), gpu.empty(chains, np.int64)
         self._sums = gpu.upload(np.zeros(chains), np.uint64)
@@ -141,7 +141,7 @@ class BlockChains:
         if span > self._task.ceiling:
             return None
         is_an_order = np.array_equal(np.sort(order), np.arange(self._jobs))
-        if not is_an_order or span != end_times(self._task.times[order])[-1, -1]:
+        if not is_an_order or span != makespan(self._task.times[order], self._task.free):
             raise self._gpu.failure("gave a wrong answer")
         self._to_beat = int(span)
         return Solution(int(span), order)

@@ -11,9 +11,8 @@ from pfsp_gpu.devices.cuda.probe import admit
 from pfsp_gpu.engines.heat_bath import cuda
 from pfsp_gpu.engines.heat_bath.task import Chains, Heat, Task, Window
 from pfsp_gpu.model.errors import Malfunction
-from pfsp_gpu.model.evaluate import end_times
 from pfsp_gpu.model.generate import generate
-from pfsp_gpu.search.plain_shop import Solution
+from pfsp_gpu.search.plain_shop import Solution, makespan
 
 
 def self_test(device: Device) -> None:
@@ -42,7 +41,7 @@ def _story(make: Callable[[Task, Sequence[Solution], int], Chains], bits: int) -
     """The shop needs `bits`, and has more than a warp of chains, of machines and of positions."""
     jobs, scale = 41, 2 ** (bits - 16)
     times = generate(jobs, 35).times.astype(np.int64) * scale
-    listed = Solution(int(end_times(times)[-1, -1]), np.arange(jobs))
+    listed = Solution(makespan(times), np.arange(jobs))
     population = make(Task(times, 1, listed.value), [listed], 34)
     seen: list[Any] = []
     for stage, width in enumerate((34, 9)):
@@ -50,6 +49,6 @@ def _story(make: Callable[[Task, Sequence[Solution], int], Chains], bits: int) -
         population.resample(8)
         seen.append(population.mean_makespan())
     best = population.best() or listed
-    if not listed.value > best.value == end_times(times[best.order])[-1, -1]:
+    if not listed.value > best.value == makespan(times[best.order]):
         raise Malfunction("The heat-bath kernel gave a wrong makespan.")
     return [*seen, best.value, best.order.tolist()]

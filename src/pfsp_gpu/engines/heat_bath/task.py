@@ -9,7 +9,7 @@ from functools import cache
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pfsp_gpu.search.plain_shop import Solution
 
@@ -25,6 +25,7 @@ class Task:
     times: NDArray[np.int64]  # [job][machine]
     seed: int
     ceiling: int  # no chain starts above this makespan, or ever moves above it
+    free: ArrayLike = 0  # [machine]: when it can start
 
     @property
     def bits(self) -> int:

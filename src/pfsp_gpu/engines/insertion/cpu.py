@@ -17,21 +17,21 @@ from pfsp_gpu.engines.insertion.cpu_kernel import (
     insert_jobs,
 )
 from pfsp_gpu.search.heads_and_tails import Ints, heads_and_tails
-from pfsp_gpu.search.plain_shop import longest_path
+from pfsp_gpu.search.plain_shop import PlainShop
 
 
-def inserter(times: Ints, order: Ints) -> Callable[[int, int], None]:
+def inserter(shop: PlainShop, order: Ints) -> Callable[[int, int], None]:
     """A function that inserts each of `order[first:stop]` among the jobs before it, in place."""
-    heads, tails = heads_and_tails(times, int(longest_path(times)))
+    times, (heads, tails) = shop.times, heads_and_tails(shop)
     insert_jobs(times, order, 0, 0, heads, tails)  # compile
     return lambda first, stop: insert_jobs(times, order, first, stop, heads, tails)
 
 
 class GreedyChain:
     def __init__(
-        self, times: Ints, longest: int, start: Sequence[int], makespan: int, seed: int, number: int
+        self, shop: PlainShop, start: Sequence[int], makespan: int, seed: int, number: int
     ) -> None:
-        self._times, self._longest, self._stream = times, longest, (np.uint64(seed), number)
+        self._shop, self._stream = shop, (np.uint64(seed), number)
         self._orders = np.tile(np.array(start, dtype=np.int64), (VISITS + 1, 1))
         self._state = np.zeros(DRAWS + 1, dtype=np.int64)
         self._state[[CURRENT, TRIAL, BEST]] = makespan
@@ -42,8 +42,8 @@ class GreedyChain:
 
     def advance(self, removals: int, temperature: float, last_step: int, insertions: int) -> int:
         """Make about this many insertions, or finish `last_step`. Returns the positions priced."""
-        heads, tails = heads_and_tails(self._times, self._longest)
-        arrays = self._times, self._orders, self._state, heads, tails
+        heads, tails = heads_and_tails(self._shop)
+        arrays = self._shop.times, self._orders, self._state, heads, tails
         priced = advance(*arrays, *self._stream, removals, temperature, last_step, insertions)
         self.makespan, self.best_makespan, self.steps = self._state[[CURRENT, BEST, STEPS]].tolist()
         return priced

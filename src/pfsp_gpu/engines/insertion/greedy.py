@@ -4,7 +4,7 @@ from collections import deque
 from typing import TYPE_CHECKING
 
 from pfsp_gpu.model.order import Order
-from pfsp_gpu.search.plain_shop import PlainShop, longest_path
+from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
 
 if TYPE_CHECKING:
@@ -19,14 +19,14 @@ def iterated_greedy(run: Run, start: Order, removals: int, heat: float) -> None:
     shop = PlainShop.of(run.shop)
     jobs, machines = shop.times.shape
     best = makespan = shop.makespan(start)
-    longest, temperature = int(longest_path(shop.times)), heat * float(shop.times.mean()) / 10
+    temperature = heat * float(shop.times.mean()) / 10
     insertions = max(1, CELLS_PER_TURN // (jobs * (machines + 4)))
     last_step = 2**62 if run.steps is None else run.steps
 
     def new_chain(number: int) -> "GreedyChain":
         from pfsp_gpu.engines.insertion.cpu import GreedyChain
 
-        return GreedyChain(shop.times, longest, start, makespan, run.seed, number)
+        return GreedyChain(shop, start, makespan, run.seed, number)
 
     def turn(chain: "GreedyChain", insertions: int = insertions) -> int:
         return chain.advance(min(removals, jobs), temperature, last_step, insertions)

@@ -6,23 +6,24 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
 
 CELLS_PER_SLICE = 1_000_000
 
 
-def neh(run: Run, times: NDArray[np.int64], until: float = math.inf) -> NDArray[np.int64]:
+def neh(run: Run, shop: PlainShop, until: float = math.inf) -> NDArray[np.int64]:
     """Insert the jobs, longest first, each where it is best.
 
     If the run ends, or its clock passes `until`, the jobs that are left go at the end.
     """
-    jobs = len(times)
+    times, jobs = shop.times, len(shop.times)
     order = np.argsort(-times.sum(axis=1), kind="stable").astype(np.int64)
 
     def load() -> Callable[[int, int], None]:
         from pfsp_gpu.engines.insertion.cpu import inserter
 
-        return inserter(times, order)
+        return inserter(shop, order)
 
     insert = run.prepare(load)
     per_slice = max(1, CELLS_PER_SLICE // times.size)

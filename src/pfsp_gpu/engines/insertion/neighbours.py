@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.model.evaluate import lateness
 from pfsp_gpu.model.order import Order
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.pricing import pricer
 from pfsp_gpu.search.run import Run
 
@@ -59,7 +59,7 @@ class Neighbours:
         With no due dates there would be nothing to do, so then every job is moved.
         """
         run, order = self._run, list(start)
-        late = lateness(run.shop, order, run.objective)
+        late = self._late(order)
         for job in start:
             if run.shop.exact.due and job not in late:
                 continue
@@ -69,7 +69,7 @@ class Neighbours:
             if values.min() < values[source]:
                 order.insert(int(values.argmin()), order.pop(source))
                 run.offer(order)
-                late = lateness(run.shop, order, run.objective)
+                late = self._late(order)
         return tuple(order)
 
     def descend(self, start: Order, takes_steps: bool = True) -> Ints:
@@ -119,6 +119,11 @@ class Neighbours:
             targets = np.arange(first, min(first + self._batch, len(order)))
             values.append(self._price(shifted(order, np.array([source]), targets)))
         return np.concatenate(values)
+
+    def _late(self, order: list[int]) -> set[int]:
+        run = self._run
+        late = lateness(run.shop, run.whole(order), run.objective)
+        return {job for job, own in enumerate(run.free_jobs) if own in late}
 
     def _over(self) -> bool:
         return self._run.over() or self._run.elapsed() > self._until

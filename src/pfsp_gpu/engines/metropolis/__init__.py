@@ -8,7 +8,7 @@ published method gives it.
 from pfsp_gpu.engines.metropolis import cooling
 from pfsp_gpu.engines.metropolis.control import Annealer
 from pfsp_gpu.engines.metropolis.cooling import Schedule
-from pfsp_gpu.engines.metropolis.population import anneal_population, step_cost
+from pfsp_gpu.engines.metropolis.population import anneal_population, anneal_ties, step_cost
 from pfsp_gpu.engines.metropolis.selftest import self_test
 from pfsp_gpu.engines.metropolis.task import Kind, Move, Pairs, Rules
 from pfsp_gpu.engines.metropolis.work import moves_per_second
@@ -21,6 +21,7 @@ __all__ = [
     "Rules",
     "Schedule",
     "anneal_population",
+    "anneal_ties",
     "cooling",
     "moves_per_second",
     "self_test",

@@ -5,7 +5,8 @@ no gathers. A row holds the job's release, due date and weight, its time at each
 its setup at each stage, if the shop has setups.
 
 A move changes the positions from `low` to `high`. The heads before them stay as they are, and
-so do the tails after them, which give the makespan without a pass over the rest.
+so do the tails after them, which give the makespan without a pass over the rest. With stops, how
+long the rest takes depends on when it starts, so there are no tails.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,16 @@ from pfsp_gpu.devices.cpu.jit import inline
 from pfsp_gpu.devices.cpu.lanes import aligned_zeros, convert, gather, load, store, vmax, where
 from pfsp_gpu.devices.cpu.transpose import RUN, gather_run
 from pfsp_gpu.search.flat_shop import BLOCKING, DUE, MAX_WAIT, RELEASE, SETUP_COLUMN, WEIGHT, Growth
-from pfsp_gpu.search.pricing.lane_shop import Array, LaneShop, Vector, price, setup_indices, tally
+from pfsp_gpu.search.pricing.lane_shop import (
+    Array,
+    LaneShop,
+    Vector,
+    price,
+    setup_indices,
+    tally,
+    visit,
+)
+from pfsp_gpu.search.stops import Stops
 
 TIMES = WEIGHT + 1  # the first column of times
 HEADS, TAILS = range(2)
@@ -37,11 +47,13 @@ class Line(NamedTuple):
     def of(cls, shop: LaneShop, lanes: int) -> "Line":
         jobs, stages, ticks = shop.jobs.shape[1], len(shop.stages), shop.jobs.dtype
         columns = TIMES + stages + (max(stages, shop.setups.shape[2]) if shop.setups.size else 0)
+        heads = aligned_zeros((jobs + 2, stages, lanes), ticks)
+        heads[0] = shop.free[:, None]
         return cls(
             rows=aligned_zeros((2 * jobs, columns, lanes), ticks),
             in_use=aligned_zeros((jobs,), np.int64),
             in_trial=aligned_zeros((jobs,), np.int64),
-            heads=aligned_zeros((jobs + 2, stages, lanes), ticks),
+            heads=heads,
             sums=aligned_zeros((jobs + 1, 2, lanes), shop.sums),
             tails=aligned_zeros((jobs + 1, stages + 1, lanes), ticks),
             valid=aligned_zeros((2,), np.int64),
@@ -82,6 +94,37 @@ def _append(shop: LaneShop, work: Line, row: int, heads: int, to: int, zero: Vec
         start = vmax(free + setup, end) if shop.early_setups else vmax(free, end) + setup
         end = start + load(work.rows, times + at, zero)
         store(work.heads, to + at, end)
+    return end
+
+
+@inline
+def _append_with_stops(
+    shop: LaneShop, work: Line, row: int, heads: int, to: int, zero: Vector
+) -> Vector:
+    """As `_append` and `_tie_heads`. Waits have no limits here, so one pass will do."""
+    size = len(shop.stages) * zero.lanes
+    first, heads, to = row * work.rows.shape[1] * zero.lanes, heads * size, to * size
+    end = load(work.rows, first + RELEASE * zero.lanes, zero)
+    for stage in range(len(shop.stages)):
+        at, cell = stage * zero.lanes, first + (TIMES + stage) * zero.lanes
+        setup = load(work.rows, cell + size, zero) if shop.setups.size else zero
+        free, duration = load(work.heads, heads + at, zero), load(work.rows, cell, zero)
+        entry, end = visit(shop, stage, free, end, setup, duration)
+        store(work.heads, to + at, end)
+        if stage and len(shop.ties) and shop.ties[stage - 1, BLOCKING]:
+            store(work.heads, to + at - zero.lanes, entry)
+    return end
+
+
+@inline
+def _pass(
+    shop: LaneShop, stops: Stops | None, work: Line, row: int, heads: int, to: int, zero: Vector
+) -> Vector:
+    """Send a job down the line. Only a shop with stops has their code compiled."""
+    if stops is not None:
+        return _append_with_stops(shop, work, row, heads, to, zero)
+    end = _append(shop, work, row, heads, to, zero)
+    _tie_heads(shop, work, row, to, zero)
     return end
 
 
@@ -222,7 +265,7 @@ def evaluate(
     """The energy and the value of `order[source]`, which differs only within the window."""
     jobs, size = len(order), len(shop.stages) * zero.lanes
     low, stop = window[0], _stop(shop, work, window[1])
-    by_job = shop.late_price != 0 or shop.delay_price != 0
+    by_job = shop.late_price != 0 or shop.delay_price != 0 or shop.stops is not None
     heads, span, sum_zero = min(low, work.valid[HEADS]), zero, convert(zero, shop.sums)
     late = load(work.sums, 2 * heads * zero.lanes, sum_zero)
     delay = load(work.sums, (2 * heads + 1) * zero.lanes, sum_zero)
@@ -231,8 +274,7 @@ def evaluate(
         row, to = work.in_use[position], position + 1 if position < low else jobs + 1
         if low <= position < stop:
             row = work.in_trial[position] = _trial_row(shop, work, order, source, position, zero)
-        span, heads = _append(shop, work, row, heads, to, zero), to
-        _tie_heads(shop, work, row, heads, zero)
+        span, heads = _pass(shop, shop.stops, work, row, heads, to, zero), to
         if by_job:
             job = load(order, source[position] * zero.lanes, zero)
             late, delay = tally(shop, growth, _ended(work, row, job, span), late, delay)

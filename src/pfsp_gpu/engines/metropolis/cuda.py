@@ -19,6 +19,7 @@ from pfsp_gpu.search import flat_shop as arrays
 from pfsp_gpu.search.flat_shop import MACHINES, FlatShop
 from pfsp_gpu.search.placement import Speed
 from pfsp_gpu.search.populations import JOB, POPULATION, TRIAL_SECONDS, in_waves, size_population
+from pfsp_gpu.search.stops import BUCKET_BITS
 
 _ENGINE_CONSTANTS = ("NOISE_SIZE", "WORDS_PER_STEP", "LEAST_HEAT", "CLIMB")
 _ARRAY_CONSTANTS = (
@@ -43,6 +44,7 @@ def build(bits: int, is_line: bool, is_shared: bool) -> Build:
         TIME=f"int{bits}",
         IS_LINE=is_line,
         IS_SHARED=is_shared,
+        BUCKET_BITS=BUCKET_BITS,
         **{name: getattr(engine, name) for name in _ENGINE_CONSTANTS},
         **{name: getattr(arrays, name) for name in _ARRAY_CONSTANTS},
         **{member.name: member.value for member in (*Kind, *Pairs)},
@@ -60,7 +62,7 @@ def blocks_for(gpu: Gpu, shop: FlatShop, allow_shared: bool = True) -> Blocks:
 
 def workspace_bytes(shop: FlatShop) -> int:
     jobs, time, job = shop.job_count, shop.jobs.itemsize, JOB().itemsize
-    pairs = jobs + shop.most_tied + len(shop.ties)
+    pairs = jobs + shop.fixed_count + shop.most_tied + len(shop.ties)
     lane = len(shop.stages) * time if shop.is_line else pairs * (time + job)
     return 16 * math.ceil(2 * jobs * job / 16) + WARP * lane
 
@@ -159,7 +161,7 @@ class BlockChains:
 
 def _trials_per_order(shop: FlatShop) -> int:
     """How often the decoders try a job on a machine, or move one in a queue."""
-    jobs, stages = shop.job_count, len(shop.stages)
+    jobs, stages = shop.job_count + shop.fixed_count, len(shop.stages)
     trials = jobs * int(shop.stages[:, MACHINES].sum()) * len(shop.decodings)
     if shop.durations.min() < 0:  # jobs that are tied to machines can overtake wholesale
         trials += jobs**2 // 8 * (stages - 1) * sum(way.fifo for way in shop.decodings)
@@ -175,6 +177,12 @@ def _shop_arguments(gpu: Gpu, shop: FlatShop) -> dict[str, Any]:
         "setups": gpu.upload(shop.setups, time) if shop.setups.size else None,
         "job_table": gpu.upload(shop.jobs, time),
         "ties": gpu.upload(shop.ties, time) if shop.ties.size else None,
+        "classes": gpu.upload(shop.classes, time) if shop.classes.size else None,
+        "free_from": gpu.upload(shop.free, time),
+        "stops": gpu.upload(shop.stops.spans, time) if shop.stops else None,
+        "first_stops": gpu.upload(shop.stops.firsts, np.int32) if shop.stops else None,
+        "stop_shift": shop.stops.shift if shop.stops else 0,
+        "fixed": shop.fixed_count,
         **dict(zip(("coarse", "fine", "real_due"), growth, strict=True)),
         "decodings": gpu.upload([(way.fifo, way.mirrored) for way in shop.decodings], np.uint8),
         "jobs": shop.job_count,
@@ -185,11 +193,11 @@ def _shop_arguments(gpu: Gpu, shop: FlatShop) -> dict[str, Any]:
         "setup_rows": shop.setups.shape[0],
         "setup_columns": shop.setups.shape[2],
         "early_setups": shop.early_setups,
-        "guided": shop.guided,
         "cap": shop.cap,
         "span_price": shop.span_price,
         "late_price": shop.late_price,
         "delay_price": shop.delay_price,
+        **dict(zip(("span_value", "late_value", "delay_value"), shop.value_prices, strict=True)),
     }
 
 

@@ -6,6 +6,7 @@ towards that share, so the objective's unit and ruggedness need not be known.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,39 @@ def anneal_population(
 
     Gives the chains' best order, unless the run is over.
     """
-    jobs, regime, hottest = shop.job_count, _regime(shop), _typical_rise(shop)
+    return _anneal(run, _guided(shop), _regime(shop), _typical_rise(shop), starts, share, warmth)
+
+
+FIRM, HOT, WARMTH = 1, 1, 0.3
+
+
+def anneal_ties(run: Run, shop: FlatShop, share: float) -> None:
+    """From the run's best order, toward those that are as good and better by the other measure.
+
+    The chains may give up a little of the first measure on their way, at a steep price.
+    """
+    tied, time = shop.with_ties_broken(), shop.typical_time
+    if shop.span_price:
+        second = float(shop.jobs[WEIGHT].mean()) * math.sqrt(shop.job_count)
+        tied = replace(tied, span_price=FIRM * second)
+    else:
+        second, first = 1, _guided(shop)
+        steep = FIRM * time * math.sqrt(shop.job_count) / _typical_rise(shop)
+        late, delay = first.late_price * steep, first.delay_price * steep
+        tied = replace(tied, cap=first.cap, late_price=late, delay_price=delay)
+    _anneal(run, tied, _regime(tied), HOT * time * second, [run.order], share, WARMTH)
+
+
+def _anneal(
+    run: Run,
+    shop: FlatShop,
+    regime: Regime,
+    hottest: float,
+    starts: Sequence[ArrayLike],
+    share: float,
+    warmth: float,
+) -> NDArray[np.int32] | None:
+    jobs = shop.job_count
     rules = Rules(
         moves=regime.moves,
         pairs=Pairs.SWEEP,
@@ -56,7 +89,7 @@ def anneal_population(
     )
     annealer = Annealer(
         run,
-        _guided(shop),
+        shop,
         rules,
         lambda count: np.resize(np.array(starts, np.int32), (count, jobs)),
         chains_under_steps=CHAINS_UNDER_STEPS,

@@ -16,7 +16,7 @@ from pfsp_gpu.model.evaluate import score
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import flatten
+from pfsp_gpu.search.flatten import flatten
 
 
 def self_test(device: Device) -> None:
@@ -51,7 +51,7 @@ def _story(make: Callable[..., Chains], bits: int, is_line: bool) -> list[Any]:
         times.T, blocking=[True, False, False, False], max_wait=[None, 9, None, None], **features
     )
     flat = flatten(shop, objective)
-    tables = ("durations", "setups", "jobs", "ties")
+    tables = ("durations", "setups", "classes", "jobs", "ties", "free")
     flat = replace(flat, **{k: getattr(flat, k).astype(f"int{bits}") for k in tables})
     rules = Rules(moves=tuple(map(Move, Kind)), on_reject=1.01)
     chains = make(flat, rules, np.tile(np.arange(jobs), (3, 1)), 1)

@@ -12,7 +12,8 @@ from pfsp_gpu.engines.metropolis.selftest import admit_build
 from pfsp_gpu.engines.metropolis.task import Chains, Kind, Move, Pairs, Rules
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import FlatShop, flatten
+from pfsp_gpu.search.flat_shop import FlatShop
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.placement import Speed
 
 

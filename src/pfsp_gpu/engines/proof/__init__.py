@@ -5,6 +5,6 @@ shop that `is_small`.
 """
 
 from pfsp_gpu.engines.proof.control import ProofTurn, Prover
-from pfsp_gpu.engines.proof.enumeration import is_small, try_every_order
+from pfsp_gpu.engines.proof.enumeration import is_small, rank_every_order, try_every_order
 
-__all__ = ["ProofTurn", "Prover", "is_small", "try_every_order"]
+__all__ = ["ProofTurn", "Prover", "is_small", "rank_every_order", "try_every_order"]

@@ -48,7 +48,7 @@ class Prover:
         self.work = 0.0
         self._is_busy = self._goes_first = False
         self._is_exact = shop.exact
-        self._times = shop.times
+        self._times, self._free = shop.times, shop.free
         self._node_cost = _node_cost(*shop.times.shape)
         self._main: ProofTurn | None = None
         self._progress = 0.0, 0.0  # the main search's cost so far, and its share of the tree
@@ -58,7 +58,7 @@ class Prover:
     def load(self) -> None:
         from pfsp_gpu.engines.proof import cpu
 
-        cpu.load(self._times)
+        cpu.load(self._times, self._free)
 
     def is_hopeful(self, work_left: float) -> bool:
         """Whether a proof looks within reach of so much work."""
@@ -109,10 +109,12 @@ class Prover:
         if self._main is None or self._main.limit > best:
             # A fresh start picks the ends to branch on for the new limit, which matters far more
             # than the nodes that are lost.
-            search = DepthFirst(self._times)
+            search = DepthFirst(self._times, self._free)
         elif self.bound + 1 < unproved:
             limit = (self.bound + unproved) // 2
-            return ProofTurn(DepthFirst(self._times), limit, self._probe_nodes, self._node_cost)
+            return ProofTurn(
+                DepthFirst(self._times, self._free), limit, self._probe_nodes, self._node_cost
+            )
         else:
             search = self._main.search
         self._main = ProofTurn(search, best, nodes, self._node_cost)

@@ -1,7 +1,7 @@
 """The arrays of a depth-first search, and the orders that it finds."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pfsp_gpu.devices.cpu.lanes import VECTOR_BYTES
 from pfsp_gpu.engines.proof.cpu_kernel import EXHAUSTED, FOUND, Tree, explore
@@ -12,10 +12,10 @@ from pfsp_gpu.search.plain_shop import Solution
 class DepthFirst:
     """Once it is `exhausted`, no order has a makespan below the last limit that it was given."""
 
-    def __init__(self, times: NDArray[np.int64]) -> None:
+    def __init__(self, times: NDArray[np.int64], free: ArrayLike = 0) -> None:
         jobs, machines = times.shape
         # Even the lanes of placed jobs stay below twice the sum, so no bound wraps around.
-        dtype = np.int32 if times.sum() < 2**30 else np.int64
+        dtype = np.int32 if times.sum() + np.max(free) < 2**30 else np.int64
         padded = jobs + VECTOR_BYTES // 4
         self._tree = tree = Tree(
             times=np.zeros((machines, padded), dtype),
@@ -30,7 +30,7 @@ class DepthFirst:
             ranks=np.zeros(jobs),
         )
         tree.times[:, :jobs] = times.T
-        tree.ends[0, 2] = times.sum(axis=0)
+        tree.ends[0, 0], tree.ends[0, 2] = free, times.sum(axis=0)
         self._depth = 0
         self.nodes = 0
         self.exhausted = False
@@ -58,5 +58,5 @@ class DepthFirst:
         return PartialOrder(self._tree.jobs[::-1].copy(), self._tree.sides[: self._depth].copy())
 
 
-def load(times: NDArray[np.int64]) -> None:
-    DepthFirst(times.sum(axis=0, keepdims=True)).advance(0, 0)  # as wide, but tiny
+def load(times: NDArray[np.int64], free: ArrayLike) -> None:
+    DepthFirst(times.sum(axis=0, keepdims=True), free).advance(0, 0)  # as wide, but tiny

@@ -1,13 +1,15 @@
 """Trying every order, where a shop has so few jobs that this is quicker than a search."""
 
 import math
-from itertools import islice, permutations
+from itertools import permutations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pfsp_gpu.search.flat_shop import MACHINES, FlatShop
 from pfsp_gpu.search.pricing import pricer
 from pfsp_gpu.search.run import Run
+from pfsp_gpu.search.stops import Outlook
 
 MOST_JOBS = 8
 MOST_CELLS = 50_000_000  # orders × jobs × machines × decodings
@@ -21,16 +23,31 @@ def is_small(shop: FlatShop) -> bool:
 
 
 def try_every_order(run: Run, shop: FlatShop) -> None:
-    price = pricer(run, shop)
-    orders, best = permutations(range(shop.job_count)), math.inf
-    while batch := list(islice(orders, BATCH)):
-        if run.over():
-            return
-        values = price(np.array(batch))
-        if values.min() < best:
-            best = values.min()
-            run.offer(batch[values.argmin()])
+    """Offer the best, and raise the bound if that proves it."""
+    if (ranked := rank_every_order(run, shop)) is None:
+        return
+    run.offer(ranked[0])
     # Parallel machines have schedules that the decoder builds from no order.
-    if shop.is_line and shop.exact:
+    if shop.is_line and shop.exact and _is_fully_seen(run, shop, ranked[0]):
         run.raise_bound(run.value)
     run.over()
+
+
+def rank_every_order(run: Run, shop: FlatShop) -> NDArray[np.int64] | None:
+    """The best comes first. If the run ends before that is known, it gets the best so far."""
+    price = pricer(run, shop)
+    values: list[NDArray[np.float64]] = []
+    orders = np.array(list(permutations(range(shop.job_count))))
+    for first in range(0, len(orders), BATCH):
+        if run.over():
+            if values:
+                run.offer(orders[np.concatenate(values).argmin()])
+            return None
+        values.append(price(orders[first : first + BATCH]))
+    ranked: NDArray[np.int64] = orders[np.concatenate(values).argsort(kind="stable")]
+    return ranked
+
+
+def _is_fully_seen(run: Run, shop: FlatShop, order: NDArray[np.int64]) -> bool:
+    """Whether it ends before the stops that kernels are not told of. Those only delay others."""
+    return not shop.stops or run.evaluate(order.tolist()).makespan <= Outlook.of(run.shop).until

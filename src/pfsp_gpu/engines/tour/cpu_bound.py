@@ -50,20 +50,29 @@ class Auction(NamedTuple):
 def measure(shop: FlatShop, offsets: Offsets, jobs: range, distances: Array) -> None:
     """Fill these jobs' rows. The depot is the last."""
     columns = shop.stages[:, SETUP_COLUMN].copy()
-    _fill(offsets, shop.setups, columns, jobs.start, jobs.stop, distances)
+    _fill(
+        offsets, shop.free, shop.setups, shop.setup_rows, columns, jobs.start, jobs.stop, distances
+    )
 
 
 @kernel
 def _fill(
-    offsets: Offsets, setups: Array, columns: Array, first: int, stop: int, distances: Array
+    offsets: Offsets,
+    free: Array,
+    setups: Array,
+    rows: Array,
+    columns: Array,
+    first: int,
+    stop: int,
+    distances: Array,
 ) -> None:
     machines, depot = offsets.starts.shape
     for job in range(first, stop):
-        row, setup_row = distances[job], 0 if job == depot else min(job + 1, len(setups) - 1)
+        row, setup_row = distances[job], rows[0 if job == depot else job + 1]
         for after in range(depot):
             row[after] = 0
         for k in range(machines):
-            end, starts = 0 if job == depot else offsets.ends[k, job], offsets.starts[k]
+            end, starts = free[k] if job == depot else offsets.ends[k, job], offsets.starts[k]
             for after in range(depot if setups.size else 0):
                 row[after] = max(
                     row[after], end + setups[setup_row, after, columns[k]] - starts[after]

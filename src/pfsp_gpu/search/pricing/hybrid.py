@@ -28,7 +28,15 @@ from pfsp_gpu.search.flat_shop import (
     WEIGHT,
     Growth,
 )
-from pfsp_gpu.search.pricing.lane_shop import Array, LaneShop, Vector, price, setup_indices, tally
+from pfsp_gpu.search.pricing.lane_shop import (
+    Array,
+    LaneShop,
+    Vector,
+    price,
+    setup_indices,
+    tally,
+    visit,
+)
 
 
 class Hybrid(NamedTuple):
@@ -87,16 +95,13 @@ def _choose(
         if unrelated or not machine:
             duration = gather(shop.durations, (first_row + machine) * jobs, job)
         free = load(work.free, (first + machine) * zero.lanes, zero)
-        entry, stay = vmax(free, arrival), duration
+        setup = zero
         if shop.setups.size:
             last = load(work.last, (first + machine) * zero.lanes, zero)
             indices = setup_indices(shop, machine, last, job, mirrored)
             setup = gather(shop.setups, shop.stages[stage, SETUP_COLUMN], indices)
-            if shop.early_setups:
-                entry = vmax(free + setup, arrival)
-            else:
-                stay += setup
-        end = where(duration < 0, shop.never, entry + stay)
+        entry, end = visit(shop, stage, free, arrival, setup, duration)
+        end, stay = where(duration < 0, shop.never, end), end - entry
         better = (end < best_end) | ((end == best_end) & (free > best_free))
         best, best_free = where(better, machine, best), where(better, free, best_free)
         best_end, best_stay = vmin(end, best_end), where(better, stay, best_stay)
@@ -104,10 +109,13 @@ def _choose(
 
 
 @inline
-def _clear(work: Hybrid, machines: int, zero: Vector) -> None:
-    for cell in range(0, machines * zero.lanes, zero.lanes):
-        store(work.free, cell, zero)
-        store(work.last, cell, zero - 1)
+def _clear(shop: LaneShop, work: Hybrid, begin: int, stop: int, zero: Vector) -> None:
+    cell = 0
+    for stage in range(begin, stop):
+        for _ in range(shop.stages[stage, MACHINES]):
+            store(work.free, cell, zero + shop.free[stage])
+            store(work.last, cell, zero - 1)
+            cell += zero.lanes
 
 
 @inline
@@ -125,7 +133,7 @@ def _occupy(
 def _run_stage(
     shop: LaneShop, work: Hybrid, stage: int, size: int, mirrored: bool, zero: Vector
 ) -> None:
-    _clear(work, shop.stages[stage, MACHINES], zero)
+    _clear(shop, work, stage, stage + 1, zero)
     for at in range(0, size, zero.lanes):
         job, arrival = load(work.queue, at, zero), load(work.ready, at, zero)
         machine, end, _ = _choose(shop, work, stage, 0, job, arrival, mirrored)
@@ -136,7 +144,7 @@ def _run_stage(
 @inline
 def _run_tied(shop: LaneShop, work: Hybrid, begin: int, stop: int, size: int, zero: Vector) -> None:
     """Each job passes all these stages, and is then put off where it would wait too long."""
-    _clear(work, shop.most_tied, zero)
+    _clear(shop, work, begin, stop, zero)
     for at in range(0, size, zero.lanes):
         job, moment, first = load(work.queue, at, zero), load(work.ready, at, zero), 0
         for stage in range(begin, stop):
@@ -159,16 +167,24 @@ def _run_tied(shop: LaneShop, work: Hybrid, begin: int, stop: int, size: int, ze
 def evaluate(
     shop: LaneShop, growth: Growth | None, work: Hybrid, order: Array, source: Array, zero: Vector
 ) -> tuple[Vector, Vector]:
-    """The energy and the value of the jobs `order[source]`, which need not be all of them."""
-    jobs, stages, size = shop.jobs.shape[1], len(shop.stages), len(source) * zero.lanes
+    """The energy and the value of the jobs `order[source]`, which need not be all of them.
+
+    A mirror shows the makespan alone, so it borrows `late` and `delay` from the decoding before.
+    """
+    jobs, stages, fixed = shop.jobs.shape[1], len(shop.stages), shop.fixed_count
+    size = (fixed + len(source)) * zero.lanes
+    late = delay = convert(zero, shop.sums)
     energy = value = convert(zero, np.float64) + np.inf
     for decoding in range(4):
         if not shop.decodings >> decoding & 1:
             continue
         fifo, mirrored = decoding % 2 == 1, decoding >= 2
-        for position in range(len(source)):
+        for position in range(fixed + len(source)):
             at = size - (position + 1) * zero.lanes if mirrored else position * zero.lanes
-            job = load(order, source[position] * zero.lanes, zero)
+            if position < fixed:
+                job = zero + (jobs - fixed + position)
+            else:
+                job = load(order, source[position - fixed] * zero.lanes, zero)
             release = gather(shop.jobs, RELEASE * jobs, job) if shop.has_releases else zero
             store(work.queue, at, job)
             store(work.ready, at, release)
@@ -182,11 +198,12 @@ def evaluate(
                 stage = stages - 1 - index if mirrored else index
                 _run_stage(shop, work, stage, size, mirrored, zero)
         span = zero
-        late = delay = convert(zero, shop.sums)
+        if not mirrored:
+            late = delay = convert(zero, shop.sums)
         for at in range(0, size, zero.lanes):
             job, end = load(work.queue, at, zero), load(work.ready, at, zero)
             span = vmax(span, end)
-            if shop.late_price or shop.delay_price:
+            if (shop.late_price or shop.delay_price) and not mirrored:
                 due = gather(shop.jobs, DUE * jobs, job)
                 ended = job, end, due, gather(shop.jobs, WEIGHT * jobs, job)
                 late, delay = tally(shop, growth, ended, late, delay)

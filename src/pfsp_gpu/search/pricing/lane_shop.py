@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfsp_gpu.devices.cpu.jit import inline
-from pfsp_gpu.devices.cpu.lanes import convert, gather, vmax, vmin, where
+from pfsp_gpu.devices.cpu.lanes import bits, convert, gather, lowest, vmax, vmin, where
 from pfsp_gpu.devices.cpu.transpose import RUN
 from pfsp_gpu.search.flat_shop import FINE_BITS, RELEASE, SETUP_COLUMN, WEIGHT, FlatShop, Growth
+from pfsp_gpu.search.stops import NO_STOPS, Stops
 
 Array = NDArray[Any]
 Vector = Any
@@ -20,8 +21,12 @@ class LaneShop(NamedTuple):
     stages: Array
     durations: Array
     setups: Array
+    classes: Array
     jobs: Array
     ties: Array
+    free: Array
+    stops: Stops | None
+    fixed_count: int
     sections: Array
     decodings: int  # bit fifo + 2·mirrored is set for each one
     sums: np.dtype[Any]  # the type of `late` and `delay`
@@ -35,7 +40,7 @@ class LaneShop(NamedTuple):
     late_price: float
     delay_price: float
     cap: int
-    guided: bool
+    value_prices: tuple[float, float, float]
 
     @classmethod
     def of(cls, flat: FlatShop, *, wide: bool) -> "LaneShop":
@@ -56,7 +61,11 @@ class LaneShop(NamedTuple):
             durations=flat.durations.astype(ticks, copy=False),
             setups=setups,
             jobs=flat.jobs.astype(ticks, copy=False),
+            classes=flat.classes.astype(ticks),
             ties=flat.ties.astype(ticks),
+            free=flat.free.astype(ticks),
+            stops=flat.stops and flat.stops._replace(spans=flat.stops.spans.astype(ticks)),
+            fixed_count=flat.fixed_count,
             sections=flat.sections,
             decodings=sum(1 << fifo + 2 * mirrored for fifo, mirrored in flat.decodings),
             sums=np.dtype(np.int32 if narrow else np.float64),
@@ -70,7 +79,7 @@ class LaneShop(NamedTuple):
             late_price=flat.late_price,
             delay_price=flat.delay_price,
             cap=min(flat.cap, flat.horizon + 1),
-            guided=flat.guided,
+            value_prices=flat.value_prices,
         )
 
 
@@ -81,9 +90,45 @@ def setup_indices(
     """Where in `setups` the change from `last`, which is −1 on an unused machine, begins."""
     unused = last < 0
     before, after = (job, vmax(last, 0)) if mirrored else (last, job)
+    if shop.classes.size:
+        before = gather(shop.classes, 0, vmax(before, 0))
     row = vmin(convert(before, np.int32) + shop.widest, len(shop.setups) - 1)
     cell = where(unused, machine, row) * shop.setups.shape[1] + convert(after, np.int32)
     return cell * shop.setups.shape[2]
+
+
+@inline
+def finish(stops: Stops | None, stage: int, start: Vector, work: Vector) -> Vector:
+    """When work ends that pauses while its stage is off. The lanes are at about the same time, so
+    they go through the same few stops together.
+    """
+    end = start + work
+    if stops is None:
+        return end
+    if stops.firsts[stage, 0] != NO_STOPS:
+        stop = stops.firsts[stage, lowest(start) >> stops.shift]
+        while bits(end > stops.spans[stop, 0]):
+            off, on = stops.spans[stop, 0], stops.spans[stop, 1]
+            pause = vmax(on - vmax(start, off), 0)
+            end, stop = where((end > off) & (work > 0), end + pause, end), stop + 1
+    return end
+
+
+@inline
+def visit(
+    shop: LaneShop, stage: int, free: Vector, arrival: Vector, setup: Vector, duration: Vector
+) -> tuple[Vector, Vector]:
+    """When a job comes onto a machine, which only tied stages need exactly, and when it ends."""
+    if not shop.early_setups:
+        duration += setup
+    elif shop.setups.size:
+        free = finish(shop.stops, stage, free, setup)
+    entry = vmax(free, arrival)
+    end = finish(shop.stops, stage, entry, duration)
+    if len(shop.ties):  # a machine that is off takes in no work
+        tick = vmin(duration, 1)
+        entry = finish(shop.stops, stage, entry, tick) - tick
+    return entry, end
 
 
 @inline
@@ -120,7 +165,11 @@ def price(
     shop: LaneShop, growth: Growth | None, span: Vector, late: Vector, delay: Vector
 ) -> tuple[Vector, Vector]:
     """A timetable's energy and its value."""
-    base = real_time(shop, growth, span) * shop.span_price
-    base += convert(late, np.float64) * shop.late_price
-    energy = base + convert(delay, np.float64) * shop.delay_price
-    return energy, base if shop.guided else energy
+    terms = real_time(shop, growth, span), convert(late, np.float64), convert(delay, np.float64)
+    prices = shop.span_price, shop.late_price, shop.delay_price
+    return _total(terms, prices), _total(terms, shop.value_prices)
+
+
+@inline
+def _total(terms: tuple[Vector, Vector, Vector], prices: tuple[float, float, float]) -> Vector:
+    return terms[0] * prices[0] + terms[1] * prices[1] + terms[2] * prices[2]

@@ -32,10 +32,8 @@ def append(tables, front, previous, job):
     """A job's entries into the machines, the front after it, and its cost."""
     times, machines = tables.times[job], len(front)
     release, due, delay_price, late_price = tables.job_table[job]
-    row = min(previous + 1, tables.last_setup_row) * len(tables.job_table) + job
-    setups = tables.setups[
-        row * tables.setup_width + tables.setup_columns * (tables.setup_width > 0)
-    ]
+    row = tables.setup_starts[previous + 1] + job * tables.setup_width
+    setups = tables.setups[row + tables.setup_columns * (tables.setup_width > 0)]
     frees, stays = (front + setups, times) if tables.early_setups else (front, times + setups)
     entries, ends = [], [release]
     for free, stay in zip(frees, stays, strict=True):

@@ -8,7 +8,7 @@ from pfsp_gpu.devices.cpu.jit import inline, kernel
 from pfsp_gpu.devices.cpu.lanes import aligned_zeros, load, native, splat, store, vmin
 from pfsp_gpu.devices.cpu.smooth import exp, log, sigmoid, soft_step
 from pfsp_gpu.engines.beam.cpu_layers import LANES, MOST_AT_ONCE, Array
-from pfsp_gpu.engines.beam.forward.cpu_line import append, prepend, setups_after
+from pfsp_gpu.engines.beam.forward.cpu_line import append, open_front, prepend, setups_after
 from pfsp_gpu.engines.beam.forward.cpu_prices import Assignment, added_up, assign
 from pfsp_gpu.engines.beam.forward.profiles import Profiles
 from pfsp_gpu.engines.beam.forward.task import (
@@ -97,8 +97,8 @@ def _walk(tables: Tables, window: Window, room: Scratch, root: Array) -> None:
     """Time the order, and write the window's root."""
     order, machines = window.order, len(room.front)
     none = lasts = native(tables.setup_columns)
+    open_front(tables, room.front)
     for k in range(machines):
-        store(room.front, k * LANES, native(room.front))
         room.tails[0, k] = 0
     for position, job in enumerate(order):
         for k in range(machines if position == window.first else 0):

@@ -4,7 +4,7 @@ import numpy as np
 
 from pfsp_gpu.devices.cpu.fused import multiply_add
 from pfsp_gpu.devices.cpu.jit import inline
-from pfsp_gpu.devices.cpu.lanes import load, native, store, vmax, vmin, where
+from pfsp_gpu.devices.cpu.lanes import gather, load, native, store, vmax, vmin, where
 from pfsp_gpu.devices.cpu.transpose import gather_quad
 from pfsp_gpu.engines.beam.cpu_layers import LANES, Array, Vector, fetch
 from pfsp_gpu.engines.beam.forward.task import DELAY_PRICE, DUE, LATE_PRICE, RELEASE, Tables
@@ -16,7 +16,15 @@ TIMES, SETUPS, STAYS, SPARE = range(4)  # what `append` uses the workspace's `fe
 @inline
 def setups_after(tables: Tables, jobs: Vector) -> Vector:
     """Where the setups after these jobs begin. Before the first job, that is 0."""
-    return vmin(jobs + 1, tables.last_setup_row) * (len(tables.job_table) * tables.setup_width)
+    if not tables.setup_width:
+        return jobs & 0
+    return gather(tables.setup_starts, 0, vmin(jobs + 1, len(tables.job_table)))
+
+
+@inline
+def open_front(tables: Tables, front: Array) -> None:
+    for k in range(len(front)):
+        store(front, k * LANES, native(front) + tables.free[k])
 
 
 @inline
@@ -63,7 +71,7 @@ def prepend(tables: Tables, previous: int, job: int, tails: Array, stays: Array)
     from when a machine is free. Each pass of `append` is gone through backwards.
     """
     machines, ties, width = len(tails), tables.ties, tables.setup_width
-    row = (min(previous + 1, tables.last_setup_row) * len(tables.job_table) + job) * width
+    row = tables.setup_starts[previous + 1] + job * width
     handed_on = np.float32(0)  # the longest path from the entry into k, by way of earlier machines
     for k in range(machines):
         stays[k] = tables.times[job, k]

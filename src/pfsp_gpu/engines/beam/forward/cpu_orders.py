@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.devices.cpu.jit import kernel
 from pfsp_gpu.devices.cpu.lanes import (
     aligned_zeros,
     convert,
@@ -14,7 +14,7 @@ from pfsp_gpu.devices.cpu.lanes import (
     vmin,
 )
 from pfsp_gpu.engines.beam.cpu_layers import LANES, MOST_AT_ONCE, Array
-from pfsp_gpu.engines.beam.forward.cpu_line import SPARE, TIMES, append, setups_after
+from pfsp_gpu.engines.beam.forward.cpu_line import SPARE, TIMES, append, open_front, setups_after
 from pfsp_gpu.engines.beam.forward.task import Tables
 from pfsp_gpu.engines.beam.task import QUAD
 
@@ -38,12 +38,6 @@ def _fetched(tables: Tables) -> Array:
     return aligned_zeros((MOST_AT_ONCE, tables.times.shape[1] + QUAD, LANES), np.float32)
 
 
-@inline
-def _clear(front: Array) -> None:
-    for at in range(0, front.size, LANES):
-        store(front, at, native(front))
-
-
 @kernel
 def _fill_values(
     tables: Tables, span_price: float, orders: Array, fetched: Array, front: Array, found: Array
@@ -52,7 +46,7 @@ def _fill_values(
     for first in range(0, len(orders), LANES):
         rows = vmin(lane_numbers(zero) + first, len(orders) - 1) * orders.shape[1]
         lasts, value = rows & 0, convert(zero, found)
-        _clear(front)
+        open_front(tables, front)
         for position in range(orders.shape[1]):
             jobs = convert(gather(orders, position, rows), tables.setup_columns)
             value += convert(append(tables, fetched, jobs, lasts, front, front), found)
@@ -65,7 +59,7 @@ def _fill_values(
 def _fill_losses(tables: Tables, order: Array, fetched: Array, front: Array, found: Array) -> None:
     zero, none = native(front), native(tables.setup_columns)
     lasts = none
-    _clear(front)
+    open_front(tables, front)
     for job in order:
         append(tables, fetched, none + job, lasts, front, front)
         lasts = setups_after(tables, none + job)

@@ -18,7 +18,8 @@ from pfsp_gpu.engines.beam.task import SPECIMEN_JOBS, Batch, Costs, Habits
 from pfsp_gpu.model.generate import generate
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flat_shop import RELEASE, FlatShop, flatten
+from pfsp_gpu.search.flat_shop import RELEASE, FlatShop
+from pfsp_gpu.search.flatten import flatten
 
 MOST_WINDOWS = 64
 MOST_FORECAST = 2**22  # numbers in the forecasts of a batch, which the host makes in one piece
@@ -34,7 +35,8 @@ MANY = Habits((6, 1), (40, 8), whole_shares=(0.5, 0.05), fair_width=64, limited=
 
 class Forward:
     def __init__(self, shop: FlatShop) -> None:
-        self.shop = shop = shop.rebased()  # or dates far from 0 would use up the floats' digits
+        """Beams know no stops, so their values for a shop that has some are only estimates."""
+        self.shop = shop = shop.smoothed().rebased()  # dates far from 0 would use up digits
         self.tables = Tables.of(shop)
         jobs, machines = self.jobs, self.machines = shop.job_count, len(shop.stages)
         self.rows = 2 * machines + 1

@@ -22,8 +22,9 @@ class Pairs(NamedTuple):
         """With room between the machines, only setups are known before the front is."""
         if learns_pairs(shop):
             return cls.seen_in(tables, np.arange(shop.job_count, dtype=np.uint16))
-        if _is_small(shop) and len(shop.setups) > shop.job_count:
-            return cls._losing(shop.setups[1:].sum(axis=2) * (units(shop)[0] / len(shop.stages)))
+        if _is_small(shop) and len(shop.setups) > 2:  # or there are first setups only
+            lost = shop.setups.sum(axis=2)[shop.setup_rows[1:]]
+            return cls._losing(lost * (units(shop)[0] / len(shop.stages)))
         return cls(np.zeros((0, 0), np.float32), 0.0)
 
     @classmethod

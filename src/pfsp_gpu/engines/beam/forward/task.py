@@ -98,11 +98,12 @@ class Tables(NamedTuple):
     setups: Floats  # `FlatShop.setups`, flat
     setup_columns: Counts  # [machine]
     setup_width: int  # how many columns there are; 0 with no setups
-    last_setup_row: int
+    setup_starts: Counts  # [1 + job]: where the setups after it begin, and first those after none
     early_setups: bool
     ties: Floats  # as in `FlatShop`
     is_direct: bool  # a job's start depends on no later machine, and its stay on no setup
     copy_bits: int
+    free: Floats  # [machine]: the front before the first job
 
     @classmethod
     def of(cls, shop: FlatShop) -> Self:
@@ -110,7 +111,7 @@ class Tables(NamedTuple):
         release, due = shop.jobs[[flat_shop.RELEASE, flat_shop.DUE]] * tick
         weights = shop.jobs[WEIGHT] / value
         terms = release, due, weights * shop.delay_price / tick, weights * shop.late_price
-        rows, _, width = shop.setups.shape
+        _, jobs, width = shop.setups.shape
         setups = np.zeros(shop.setups.size + QUAD, np.float32)
         np.multiply(shop.setups.ravel(), tick, out=setups[:-QUAD], casting="unsafe")
         waits = shop.ties[:, MAX_WAIT] >= 0
@@ -120,11 +121,12 @@ class Tables(NamedTuple):
             setups=setups,
             setup_columns=shop.stages[:, SETUP_COLUMN].astype(np.int32),
             setup_width=width,
-            last_setup_row=max(rows - 1, 0),
+            setup_starts=(shop.setup_rows * jobs * width).astype(np.int32),
             early_setups=shop.early_setups,
             ties=(shop.ties * [1, tick]).astype(np.float32),
             is_direct=not waits.any() and (shop.early_setups or not width),
             copy_bits=0 if width or len(shop.ties) else 2,
+            free=(shop.free * tick).astype(np.float32),
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfsp_gpu.devices.cpu.jit import inline, kernel
+from pfsp_gpu.search.plain_shop import PlainShop
 
 Ints = NDArray[np.int64]
 Orders = NDArray[np.uint16]
@@ -14,17 +15,18 @@ Counts = NDArray[np.int32]
 
 
 def roots(
-    times: Ints, setups: Ints | None, orders: Orders, firsts: Counts, lengths: Counts
+    shop: PlainShop, setups: Ints | None, orders: Orders, firsts: Counts, lengths: Counts
 ) -> Ints:
     """[order][3][machine]: the heads before a window, the tails after it, and the load in it."""
-    ends = np.zeros((len(orders), 3, times.shape[1]), np.int64)
-    _fill(times, setups, orders, firsts, lengths, ends)
+    ends = np.zeros((len(orders), 3, len(shop.free)), np.int64)
+    ends[:, 0] = shop.free
+    _fill(shop.times, setups, orders, firsts, lengths, ends)
     return ends
 
 
-def makespans(times: Ints, setups: Ints | None, orders: Orders) -> Ints:
-    after_all = np.full(len(orders), len(times), np.int32)
-    return roots(times, setups, orders, after_all, np.zeros(len(orders), np.int32))[:, 0, -1]
+def makespans(shop: PlainShop, setups: Ints | None, orders: Orders) -> Ints:
+    after_all = np.full(len(orders), len(shop.times), np.int32)
+    return roots(shop, setups, orders, after_all, np.zeros(len(orders), np.int32))[:, 0, -1]
 
 
 @inline

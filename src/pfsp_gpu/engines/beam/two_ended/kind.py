@@ -47,11 +47,10 @@ class TwoEnded:
     @classmethod
     def with_setups(cls, shop: FlatShop) -> "TwoEnded":
         """Of a line that has them. Only its times and its setups are taken."""
-        rows = np.minimum(np.arange(shop.job_count + 1), len(shop.setups) - 1)
-        setups = np.pad(
-            shop.setups[rows][..., shop.stages[:, SETUP_COLUMN]], [(0, 0), (1, 0), (0, 0)]
-        )
-        plain = PlainShop(shop.durations.T.astype(np.int64, "C"), 1 / shop.ticks_per_unit, False)
+        by_stage = shop.setups[shop.setup_rows][..., shop.stages[:, SETUP_COLUMN]]
+        setups = np.pad(by_stage, [(0, 0), (1, 0), (0, 0)])
+        times, free = shop.durations.T.astype(np.int64, "C"), shop.free.astype(np.int64)
+        plain = PlainShop(times, free, 1 / shop.ticks_per_unit, exact=False)
         return cls(plain, setups.astype(np.int64, "C"))
 
     def guides(self, random: np.random.Generator) -> Guides:
@@ -65,7 +64,7 @@ class TwoEnded:
         shop, shares = self.shop, batch.guides[:, Trait.FRONT]
         shares[:] = np.minimum(np.maximum(shares, 0), 1)
         limits = np.minimum((below - 0.5) / shop.typical, FAR)
-        ticks = roots(shop.times, self.setups, batch.orders, batch.firsts, batch.lengths)
+        ticks = roots(shop, self.setups, batch.orders, batch.firsts, batch.lengths)
         ends = ticks / shop.typical
         return batch._replace(briefs=Briefs(limits.astype(np.float32), ends.astype(np.float32)))
 
@@ -75,7 +74,7 @@ class TwoEnded:
     def values(self, orders: NDArray[np.uint16]) -> NDArray[np.int64]:
         from pfsp_gpu.engines.beam.two_ended.cpu_roots import makespans
 
-        return makespans(self.shop.times, self.setups, orders)
+        return makespans(self.shop, self.setups, orders)
 
     def cpu_kernel(self) -> Callable[..., None]:
         from pfsp_gpu.engines.beam.two_ended.cpu_kernel import search

@@ -1,0 +1,197 @@
+"""From a shop and an objective to a `FlatShop`."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pfsp_gpu.model.decoder import decodings
+from pfsp_gpu.model.deteriorating import log_times
+from pfsp_gpu.model.evaluate import end_times
+from pfsp_gpu.model.exact import Exact
+from pfsp_gpu.model.fixed import cost_of_fixed, free_after_fixed
+from pfsp_gpu.model.objective import Objective
+from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.model.ticks import ticks_of
+from pfsp_gpu.search.flat_shop import FINE_BITS, FlatShop, Floats, Growth
+from pfsp_gpu.search.stops import Outlook, Stops
+
+_LIMITS = (2**30, 2**46)  # on the horizon in ticks, for 32 and for 64 bits
+_LEAST_TICKS = 1000  # in a typical time, if it has to be rounded
+_EXPONENT_LIMIT = 600
+
+Indices = NDArray[np.intp]
+
+
+def flatten(shop: Shop, objective: Objective) -> FlatShop:
+    exact, count, is_line = shop.exact, shop.jobs, max(shop.machines) == 1
+    kept = np.array([*shop.free_jobs, *(() if is_line else shop.fixed)], np.intp)
+    times = (log_times(shop) if shop.deteriorating else exact.times.floats())[kept]
+    durations = [
+        column[None] / speeds.floats()[:, kept] if speeds else column[None]
+        for column, speeds in zip(times.T, exact.speeds, strict=True)
+    ]
+    setups, setup_columns, classes = _setups(shop, kept)
+    free, outlook = _free(shop, is_line), Outlook.of(shop) if shop.has_stops else None
+    release = _floats(exact.release, count, 0)[kept]
+    real_due = release if objective.kind == "flowtime" else _floats(exact.due, count, np.inf)[kept]
+    due = np.log(np.maximum(real_due, 1e-9)) if shop.deteriorating else real_due
+
+    work = np.array([np.nanmax(stage, axis=0) for stage in durations])
+    typical = float(np.median(work[work > 0])) if work.any() else 1.0
+    if setups.size:
+        work += setups.max(axis=1)[setup_columns]
+    unhindered = max(release.max(), free.max(), float(outlook.until) if outlook else 0)
+    longest = float(unhindered + min(_longest_path(shop, work), work.sum())) or 1.0
+    scale, rounded = _ticks_per_unit(shop, longest, typical)
+    # A job that ends just when it is due must not be made late by the rounding of its path.
+    slack = count + shop.stages if rounded and objective.kind != "flowtime" else 0
+    horizon = math.ceil(longest * scale) + rounded * 2 * count * shop.stages + 1
+    dtype = np.int32 if horizon < 2**31 - 2**20 else np.int64
+
+    def ticks(values: Floats) -> NDArray[Any]:
+        return np.rint(scaled := values * scale, out=scaled).astype(dtype)
+
+    weights, per_weight = _weights(exact.weight, count)
+    due_ticks = np.clip(np.rint(due * scale) + slack, -1, horizon)
+    share = float(objective.share) if objective.kind in ("makespan", "mix") else 0.0
+    counts_late = objective.kind in ("tardy-jobs", "mix")
+    grows = shop.deteriorating and bool(share or not counts_late)
+    growth, unit = _growth(times, real_due, horizon, scale) if grows else (None, Fraction(1))
+    per_time = 1.0 if grows else scale
+    exact_weights = exact.weight is None or per_weight == exact.weight.per_unit
+    # A mix adds terms in different units, so two of its values can lie this much closer together.
+    finest = objective.share.denominator * per_weight * scale if objective.kind == "mix" else 1
+    rows = np.array([len(stage) for stage in durations])
+    span_price = share / per_time
+    late_price = (1 - share) / per_weight * float(1 / unit) if counts_late else 0.0
+    delay_price = 0.0 if share or counts_late else 1 / (per_weight * per_time)
+    return FlatShop(
+        stages=np.column_stack([shop.machines, rows.cumsum() - rows, rows > 1, setup_columns]),
+        durations=np.ascontiguousarray(
+            ticks(np.nan_to_num(np.concatenate(durations), nan=-1 / scale))
+        ),
+        setups=np.ascontiguousarray(ticks(setups).transpose(1, 2, 0)),
+        classes=classes.astype(dtype),
+        jobs=np.array([ticks(release), due_ticks, weights[kept]]).astype(dtype),
+        ties=_ties(shop, scale, horizon).astype(dtype),
+        free=ticks(free),
+        stops=Stops.of(shop, outlook, scale, horizon, dtype) if outlook else None,
+        fixed_count=0 if is_line else len(shop.fixed),
+        early_setups=shop.setups_before_arrival,
+        decodings=decodings(shop, objective),
+        exact=exact_weights and not rounded and finest * horizon * float(weights.sum() + 1) < 2**48,
+        horizon=horizon,
+        span_price=span_price,
+        late_price=late_price,
+        delay_price=delay_price,
+        cap=horizon,
+        value_prices=(span_price, late_price, delay_price),
+        growth=growth,
+        ticks_per_unit=Fraction(scale),
+        unit=unit,
+        sunk=cost_of_fixed(shop, objective) if is_line else Fraction(0),
+    )
+
+
+def _longest_path(shop: Shop, work: Floats) -> float:
+    """On a line, each step of a path enters a new job or a new machine. With blocking it may also
+    go back a machine as it enters a new job, for no more than a setup.
+    """
+    if max(shop.machines) > 1 or shop.exact.max_wait:
+        return math.inf
+    if any(shop.blocking):
+        return float((shop.jobs + shop.stages) * work.max() * (1 + shop.has_setups))
+    return float(work.max(axis=0).sum() + work.max(axis=1).sum())
+
+
+def _ties(shop: Shop, scale: float, horizon: int) -> Floats:
+    if not shop.ties:
+        return np.zeros((0, 2))
+    waits = np.rint(_floats(shop.exact.max_wait, shop.stages, -np.inf) * scale)
+    return np.column_stack([shop.blocking, np.clip(waits, -1, horizon)])
+
+
+def _floats(table: Exact | None, count: int, absent: float) -> Floats:
+    if table is None:
+        return np.full(count, absent, dtype=np.float64)
+    return np.where(table.missing, absent, table.floats())
+
+
+def _free(shop: Shop, is_line: bool) -> Floats:
+    if not (is_line and shop.fixed):
+        return _floats(shop.exact.free_from, shop.stages, 0)
+    ticks = ticks_of(shop)
+    return np.array([free / ticks.per_unit for free in free_after_fixed(ticks)])
+
+
+def _setups(shop: Shop, kept: Indices) -> tuple[Floats, NDArray[np.int64], Indices]:
+    """[column][row][job], each stage's column, and the jobs' classes.
+
+    Stages with no setups share a column of zeros.
+    """
+    exact, widest = shop.exact, max(shop.machines)
+    tables = list(zip(exact.first_setups, exact.between_jobs, strict=True))
+    used = np.array([any(pair) for pair in tables])
+    columns = np.where(used, used.cumsum() - 1, used.sum())
+    if not used.any():
+        return np.zeros((0, 0, 0)), columns, kept[:0]
+    # A job for each row after the first ones, and each job's class among those rows.
+    samples, classes = kept if any(exact.setups) else kept[:1], kept[:0]
+    if not any(exact.setups) and (by_family := next(filter(None, exact.changeovers), None)):
+        _, firsts, classes = np.unique(
+            by_family.classes[kept], return_index=True, return_inverse=True
+        )
+        samples = kept[firsts]
+    follows_fixed = len(kept) < shop.jobs
+    setups = np.zeros((columns.max() + 1, widest + len(samples), len(kept)))
+    for column, (first, later) in zip(columns, tables, strict=True):
+        if first and not follows_fixed:
+            setups[column, : len(first.ticks)] = first.floats()[:, kept]
+        if later:
+            table, own = later.table.floats(), later.classes
+            # A job cannot follow itself, and such a cell often holds a huge number.
+            alone = np.flatnonzero(np.bincount(own) == 1)
+            table[alone, alone] = 0
+            setups[column, widest:] = table[np.ix_(own[samples], own[kept])]
+            if follows_fixed:
+                setups[column, 0] = table[own[shop.fixed[-1]], own[kept]]
+    return setups, columns, classes
+
+
+def _ticks_per_unit(shop: Shop, longest: float, typical: float) -> tuple[float, bool]:
+    """How finely to cut the user's unit of time, and whether that rounds any number."""
+    if shop.deteriorating:
+        return _LIMITS[0] / longest, True
+    exact = shop.exact
+    whole = math.lcm(ticks_of(shop).per_unit, exact.due.per_unit if exact.due else 1)
+    for limit in _LIMITS:
+        scale = limit / longest
+        if whole <= scale:
+            return float(whole), False
+        if typical * scale >= _LEAST_TICKS:
+            break
+    # Whole numbers stay whole, and with them the ties that decide a decoder's choices.
+    return (scale // 1 if scale > 2 else scale), True
+
+
+def _weights(table: Exact | None, count: int) -> tuple[Floats, float]:
+    """Whole weights, and how many of them make a weight of 1."""
+    weights = _floats(table, count, 1)
+    most = _LIMITS[0] / (float(weights.max()) or 1.0)
+    scale = float(min(table.per_unit if table else 1, most))
+    return np.rint(weights * scale), scale
+
+
+def _growth(logs: Floats, due: Floats, horizon: int, scale: float) -> tuple[Growth, Fraction]:
+    """Real times, in a unit that keeps those near the end within the range of a float."""
+    doublings = max(0, int((end_times(logs)[-1, -1] - _EXPONENT_LIMIT / 2) / math.log(2)))
+    coarse = np.arange(0, horizon + 1, 2**FINE_BITS) / scale - doublings * math.log(2)
+    growth = Growth(
+        coarse=np.exp(np.clip(coarse, -_EXPONENT_LIMIT, _EXPONENT_LIMIT)),
+        fine=np.exp(np.arange(2**FINE_BITS) / scale),
+        due=np.ldexp(due, -doublings),
+    )
+    return growth, Fraction(2**doublings)
