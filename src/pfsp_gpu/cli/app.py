@@ -13,6 +13,7 @@ from pfsp_gpu.cli.generate import EPILOG, generate
 from pfsp_gpu.cli.methods import methods
 from pfsp_gpu.cli.report import report
 from pfsp_gpu.cli.run import run
+from pfsp_gpu.cli.template import template
 from pfsp_gpu.version import __version__
 
 app = typer.Typer(
@@ -69,7 +70,7 @@ def _main(
     """
 
 
-for _command in (run, evaluate, report, methods, generate, doctor):
+for _command in (run, evaluate, template, report, methods, generate, doctor):
     app.command(
         cls=_Command,
         short_help=(_command.__doc__ or "").partition("\n")[0],  # wrapped, where Typer would cut it

@@ -9,28 +9,39 @@ from typing import Any, NamedTuple
 from pfsp_gpu.cli.console import explain, tell
 from pfsp_gpu.cli.options import parse_machines
 from pfsp_gpu.formats import read_all, source_paths
+from pfsp_gpu.formats.lookup import split_names
+from pfsp_gpu.model.dates import beginning
 from pfsp_gpu.model.errors import InputError
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.report.files import CHART_SUFFIXES, TIMETABLE_SUFFIXES, TRACE_SUFFIXES, check_output
 
 
-def read_shops(sources: Sequence[str], machines: str | None, **options: Any) -> list[Shop]:
+def read_shops(
+    sources: Sequence[str],
+    machines: str | None,
+    ignore: Sequence[str] | None,
+    begins: str | None,
+    **options: Any,
+) -> list[Shop]:
     """The other options are those of `read_all`, which checks them."""
     if sources.count("-") > 1:
         raise InputError("Standard input (-) can be read only once.")
-    counts = parse_machines(machines)
-    return [shop for source in sources for shop in read_all(source, machines=counts, **options)]
+    options |= {
+        "machines": parse_machines(machines),
+        "ignore": [name for names in ignore or () for name in split_names(names)],
+        "begins": None if begins is None else beginning(begins),  # "now" is one moment for all
+    }
+    return [shop for source in sources for shop in read_all(source, **options)]
 
 
-def files_read(sources: Sequence[str], order: str | None) -> list[Path]:
-    """The files behind the inputs, and behind an order that is given as a file."""
+def files_read(sources: Sequence[str], *orders: str | None) -> list[Path]:
+    """The files behind the inputs, and behind orders that are given as files."""
     paths = [path for source in sources for path in source_paths(source)]
     if "-" in sources:
         paths.append(Path("/dev/stdin"))  # the file that the shell has redirected, if any
-    if order and os.path.isfile(order):  # noqa: PTH113 (Path raises if the text is long)
-        paths.append(Path(order))
-    return paths
+    # Path raises if the text is long.
+    return paths + [Path(order) for order in orders if order and os.path.isfile(order)]  # noqa: PTH113
 
 
 def _write_timetable(result: Result, path: Path) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from pfsp_gpu.formats.lookup import split_names
 from pfsp_gpu.model.errors import InputError, quoted
 
 PROBLEM, BUDGET, SEARCH, HARDWARE, OUTPUT = "Problem", "Budget", "Search", "Hardware", "Output"
@@ -41,7 +42,34 @@ Rows = Annotated[
 Sheet = Annotated[str | None, option(PROBLEM, "--sheet", "NAME", "Which sheet of a workbook.")]
 Machines = Annotated[
     str | None,
-    option(PROBLEM, "--machines", "3,3,1", "How many identical machines each stage has."),
+    option(
+        PROBLEM, "--machines", "3,3,1", "How many identical machines each stage has; or Oven=2."
+    ),
+]
+Stages = Annotated[
+    str | None,
+    option(PROBLEM, "--stages", "A,B,C", "Exactly these columns are the machines, in sequence."),
+]
+Ignore = Annotated[
+    list[str] | None,
+    option(PROBLEM, "--ignore", "A,B", "Leave out these columns, rows or sheets."),
+]
+Begins = Annotated[
+    str | None,
+    option(PROBLEM, "--from", "DATE", 'When the plan begins: "2027-01-11 08:00", or now.'),
+]
+Unit = Annotated[
+    str | None,
+    option(
+        PROBLEM,
+        "--unit",
+        "s|min|h|d",
+        "The unit of times whose labels give none. With dates, the default is min.",
+    ),
+]
+Fixed = Annotated[
+    str | None,
+    option(PROBLEM, "--fixed", "A,B", "These jobs come first, in this sequence."),
 ]
 Deteriorating = Annotated[
     bool,
@@ -146,15 +174,22 @@ Out = Annotated[
 ]
 
 
-def parse_machines(text: str | None) -> list[int] | None:
+def parse_machines(text: str | None) -> list[int] | dict[str, int] | None:
     if text is None:
         return None
     try:
-        return [int(count) for count in text.split(",")]
+        if "=" not in text:
+            return [int(count) for count in text.split(",")]
+        pairs = [pair.rsplit("=", 1) for pair in split_names(text)]
+        counts = {name.strip(): int(count) for name, count in pairs}
     except ValueError:
         raise InputError(
-            f"--machines: {quoted(text)} is not a count for each stage, such as 3,3,1."
+            f"--machines: {quoted(text)} is not a count for each stage, such as 3,3,1, or counts "
+            "by name, such as Oven=2."
         ) from None
+    if len(counts) < len(pairs):
+        raise InputError(f"--machines: {quoted(text)} names a machine twice.")
+    return counts
 
 
 def parse_params(pairs: Sequence[str] | None) -> dict[str, str]:

@@ -20,7 +20,7 @@ from pfsp_gpu.cli.progress import Monitor
 from pfsp_gpu.cli.signals import Stop, signals_ask
 from pfsp_gpu.devices.cpu.hardware import usable_cores
 from pfsp_gpu.devices.cuda.probe import count_gpus
-from pfsp_gpu.formats import read_order
+from pfsp_gpu.formats import read_names, read_order
 from pfsp_gpu.methods import find_method
 from pfsp_gpu.model.errors import InputError, counted
 from pfsp_gpu.model.shop import Shop
@@ -33,8 +33,13 @@ MAX_WORKERS = 1024
 def run(
     inputs: opt.Inputs,
     objective: opt.Objective = "makespan",
+    begins: opt.Begins = None,
+    fixed: opt.Fixed = None,
+    unit: opt.Unit = None,
     rows: opt.Rows = None,
     sheet: opt.Sheet = None,
+    stages: opt.Stages = None,
+    ignore: opt.Ignore = None,
     machines: opt.Machines = None,
     deteriorating: opt.Deteriorating = False,
     blocking: opt.Blocking = False,
@@ -90,15 +95,21 @@ def run(
     shops = read_shops(
         inputs,
         machines,
+        ignore,
+        begins,
         rows=rows,
+        stages=stages,
+        unit=unit,
         sheet=sheet,
         deteriorating=deteriorating,
         blocking=blocking,
         no_wait=no_wait,
     )
+    if fixed is not None:
+        shops = [_with_fixed(shop, fixed) for shop in shops]
     experiments = [_experiment(shop, options, target, start) for shop in shops]
     wanted = {"--schedule": schedule, "--gantt": gantt, "--trace": trace}
-    outputs = Outputs(wanted, shops, files_read(inputs, start), journal=out)
+    outputs = Outputs(wanted, shops, files_read(inputs, start, fixed), journal=out)
 
     monitor, stop = Monitor(), Stop()
     with ExitStack() as stack:
@@ -120,6 +131,12 @@ def run(
     if stop():
         tell("Interrupted." + (" The same command again makes the missing runs." if out else ""))
     raise typer.Exit(stop.status or monitor.status or status)
+
+
+def _with_fixed(shop: Shop, jobs: str) -> Shop:
+    shop = shop.with_fixed(*read_names(jobs, shop, f"{shop.name}: --fixed"))
+    shop.description += f"; {counted(len(shop.fixed), 'job')} fixed by --fixed alone"
+    return shop
 
 
 def _experiment(shop: Shop, options: Options, target: str | None, start: str | None) -> Experiment:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pfsp_gpu.formats.grid import Cell, Grid, Name, Row, tidy
+from pfsp_gpu.formats.grid import Cell, Grid, GridRow, Name, tidy
 from pfsp_gpu.model.limits import MAX_OPERATIONS, check_size
 
 
@@ -29,7 +29,7 @@ def frame_grid(frame: Any) -> Grid:
         header.insert(level, _name(index.name))
         columns.insert(level, [_name(label) for label in index])
     rows = [list[Cell](header), *map(list, zip(*columns, strict=True))]
-    return Grid([Row(number, cells) for number, cells in enumerate(rows)], is_table=True)
+    return Grid([GridRow(number, cells) for number, cells in enumerate(rows)], is_table=True)
 
 
 def _is_default(index: Any) -> bool:

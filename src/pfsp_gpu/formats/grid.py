@@ -1,14 +1,15 @@
 """A file's cells, before anything is known about their meaning."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
-from pfsp_gpu.model.errors import InputError
+from pfsp_gpu.model.errors import InputError, quoted
 
 MAX_CELLS = 6_000_000
 
@@ -30,7 +31,7 @@ class NoShopError(InputError):
     """There is nothing like a table of times here, as opposed to a table with a fault."""
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     number: int  # as the user's editor shows it
     cells: list[Cell]  # the last one is not empty
 
@@ -39,7 +40,7 @@ class Row(NamedTuple):
 class Grid:
     """The rows that are not empty, from a text file, a sheet or a DataFrame."""
 
-    rows: list[Row]
+    rows: list[GridRow]
     separator: str = ""  # of a text file; " " for any white space
     sheet: str | None = None
     notes: tuple[str, ...] = ()  # what the user should know about how the cells were found
@@ -50,7 +51,27 @@ class Grid:
         return place if self.sheet is None else f"cell {_letters(column)}{row_number} ({place})"
 
 
-def filled_rows(rows: Iterable[tuple[int, list[Cell]]]) -> list[Row]:
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put a place in front of any message."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+@contextmanager
+def on_sheet(grid: Grid) -> Iterator[None]:
+    """Put a grid's sheet in front of any message that is not about another sheet or an option."""
+    try:
+        yield
+    except InputError as error:
+        if grid.sheet is None or str(error).startswith(("sheet ", "--")):
+            raise
+        raise type(error)(f"sheet {quoted(grid.sheet)}: {error}") from None
+
+
+def filled_rows(rows: Iterable[tuple[int, list[Cell]]]) -> list[GridRow]:
     """Numbered rows, without the empty ones and without empty cells at their ends."""
     kept, count = [], 0
     for number, cells in rows:
@@ -58,7 +79,7 @@ def filled_rows(rows: Iterable[tuple[int, list[Cell]]]) -> list[Row]:
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            kept.append(Row(number, cells))
+            kept.append(GridRow(number, cells))
     return kept
 
 

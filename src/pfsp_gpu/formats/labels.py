@@ -1,18 +1,24 @@
 """What a label such as "Machine 3", "Liefertermin" or "切割 (min)" says about its row or column."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
-from importlib.resources import files
+from functools import lru_cache
 
-_CJK = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+from pfsp_gpu.formats.measures import measure_in
+from pfsp_gpu.formats.words import is_about, meanings, role_of, words_of
+
 _SAMPLE = 50
 _ABBREVIATIONS = {"j": "job"} | dict.fromkeys(("m", "mc", "s", "st", "wc", "ws", "м"), "machine")
 _SYMBOLS = {"d": "due", "r": "release", "w": "weight", "p": "time", "t": "time"}
 _DECISIVE = ("total", "other", "setup", "due", "work", "release", "weight", "route", "statistic")
+_FACTS = ("total", "other", "due", "release", "weight", "statistic")
+_TOPICS = {  # the role of such a label, and the roles of the other words that it may have
+    "quantity": ("other", ("job", "filler", "total")),
+    "family": ("detail", ("job", "filler", "id", "detail", "setup", "work")),
+    "fixed": ("detail", ("job", "filler", "id", "step", "detail")),
+}
 _LETTER_INDEX = re.compile(r"[a-z]|[ivx]{2,4}")
 
 
@@ -27,6 +33,7 @@ class Label:
     number: int | None = None
     unit: str = ""  # a key of [units]
     two_way: bool = False  # a corner such as "Job/Machine"
+    topic: str = ""  # "quantity", "family" or "fixed"
 
     @property
     def is_bare(self) -> bool:
@@ -49,12 +56,15 @@ def understand(text: str) -> Label:
     if symbol := re.fullmatch(r"[pt]_?\{?(?:(\d+),?j|j,?(\d+))\}?", text):  # as in textbooks
         return Label("machine", True, True, True, int(symbol[1] or symbol[2]))
     words, unit = _without_unit(text)
+    by_piece = measure_in(text).needs_quantity
+    if not (unit or by_piece) and (topic := _job_topic(words)):
+        return Label(_TOPICS[topic][0], whole=True, topic=topic)
     numbers = [int(word) for word in words if word.isdecimal()]
-    if numbers and len(words) > 2 and words[-1].isdecimal() and _role_of(words[-2]) == "time":
-        words = [word for word in words if _role_of(word) != "job"]  # "Job time 1" is no job
+    if numbers and len(words) > 2 and words[-1].isdecimal() and role_of(words[-2]) == "time":
+        words = [word for word in words if role_of(word) != "job"]  # "Job time 1" is no job
     words = [word for word in words if not word.isdecimal()]
     number = numbers[-1] if numbers else None
-    roles = [_role_of(word) for word in words]
+    roles = [role_of(word) for word in words]
     lettered = len(words) > 1 and roles[-2] in ("job", "machine", "step")
     if lettered := lettered and _LETTER_INDEX.fullmatch(words[-1]) is not None:
         roles.pop()
@@ -66,13 +76,8 @@ def understand(text: str) -> Label:
         roles.append("other")
     if {"job", "machine"} <= set(roles) and not indexed and re.search(r"[/\\]", text):
         return Label(_main_role(roles, indexed), whole=True, two_way=True)
-    role = _main_role(roles, indexed) or ("time" if unit and not words else "")
+    role = _main_role(roles, indexed) or ("time" if (unit or by_piece) and not words else "")
     return Label(role, all(roles), indexed, abbreviated, number, unit)
-
-
-def unit_named(word: str) -> str:
-    """The unit of time that a word such as "hrs" or "[min]" stands for, or ""."""
-    return _dictionary("units").get(_plain(word.strip("()[]. ")), "")
 
 
 def understand_header(texts: Sequence[str]) -> list[Label]:
@@ -93,8 +98,8 @@ def understand_header(texts: Sequence[str]) -> list[Label]:
 
 def may_be_work(text: str) -> bool:
     """Whether a label such as "Delivery" can name a stage, besides its usual meaning."""
-    words = [word for word in _without_unit(text[:100])[0] if _role_of(word) != "time"]
-    return len(words) == 1 and words[0] in _dictionary("doubtful")
+    words = [word for word in _without_unit(text[:100])[0] if role_of(word) != "time"]
+    return len(words) == 1 and meanings("doubtful").get(words[0]) == "work"
 
 
 def stated_sizes(text: str) -> list[tuple[int, int]]:
@@ -114,7 +119,7 @@ def stated_sizes(text: str) -> list[tuple[int, int]]:
 
 def known_words(text: str) -> int:
     """How many words outside ASCII are known: evidence for an encoding."""
-    return sum(bool(_role_of(word)) for word in _words(text) if len(word) > 1)
+    return sum(bool(role_of(word)) for word in words_of(text) if len(word) > 1)
 
 
 def same_series(label: str, others: Sequence[str]) -> bool | None:
@@ -152,44 +157,25 @@ def _main_role(roles: list[str], indexed: bool) -> str:
 
 
 def _without_unit(text: str) -> tuple[list[str], str]:
-    """Split off a unit. One letter counts only where it is set apart, as in "(h)" or "cut_h"."""
-    words = _words(text)
-    for position, word in reversed(list(enumerate(words))):
-        set_apart = len(word) > 1 or re.search(rf"[(\[/_]\s*{word}\W*$", text)
-        if set_apart and (unit := unit_named(word)):
-            return words[:position] + words[position + 1 :], unit
-    return words, ""
+    """Split off a unit, and a "per piece" too if the rest can be a stage's name."""
+    measure = measure_in(text)
+    words = words_of(measure.name)
+    if measure.needs_quantity and _main_role(list(map(role_of, words)), True) in _FACTS:
+        return words_of(text), ""  # "Cost per hour", "Weight per piece"
+    return words, measure.unit
 
 
-def _words(text: str) -> list[str]:
-    return _word_pattern().findall(_plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
-
-
-def _plain(text: str) -> str:
-    """Without case or accents."""
-    letters = unicodedata.normalize("NFKD", text).casefold().replace("ı", "i").replace("ł", "l")  # noqa: RUF001
-    return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
-
-
-@lru_cache(maxsize=4096)
-def _role_of(word: str) -> str:
-    roles = _dictionary("roles")
-    cuts = range(len(word), 1, -1)
-    keys = (word, *(word[:cut] + "*" for cut in cuts), *("*" + word[-cut:] for cut in cuts))
-    return next((roles[key] for key in keys if key in roles), "")
-
-
-@cache
-def _word_pattern() -> re.Pattern[str]:
-    unspaced = [w for w in _dictionary("roles") | _dictionary("units") if re.match(f"[{_CJK}]", w)]
-    longest_first = "|".join(sorted(unspaced, key=len, reverse=True))
-    return re.compile(rf"\d+|[^\W\d_{_CJK}]+|{longest_first}|\w(?<!_)")
-
-
-@cache
-def _dictionary(section: str) -> dict[str, str]:
-    import tomllib
-
-    text = (files(__package__) / "data" / "words.toml").read_text(encoding="utf-8")
-    meanings = tomllib.loads(text)[section]
-    return {word: key for key, words in meanings.items() for word in _plain(words).split()}
+def _job_topic(words: list[str]) -> str:
+    """Which of _TOPICS a label such as "Order qty" or "Product family" is about, if any."""
+    for topic, (_, companions) in _TOPICS.items():
+        rest = [word for word in words if not is_about(word, topic)]
+        fits = all(role_of(word) in companions or is_about(word, "aside") for word in rest)
+        if fits and len(rest) < len(words):
+            return topic
+    roles = set(map(role_of, words))
+    if len(words) == 2 and is_about(words[1], "group") and roles & {"job", "setup"}:
+        return "family"
+    if "job" in roles and len(words) == 2 and words[1] == "size":
+        return "quantity" if words[0] in ("lot", "batch", "order") else ""
+    counts = [word for word in words if role_of(word) != "filler" and word not in ("no", "number")]
+    return "quantity" if counts and all(is_about(word, "pieces") for word in counts) else ""

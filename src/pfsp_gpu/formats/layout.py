@@ -6,22 +6,29 @@ from functools import cached_property
 from typing import Literal
 
 from pfsp_gpu.formats.grid import Cell, are_plain
+from pfsp_gpu.formats.measures import Measure
 from pfsp_gpu.model.errors import counted
 
 Rows = Literal["jobs", "machines"]
 
-PER_JOB = ("release", "due", "weight")
+DATED_OR_WEIGHTED = ("release", "due", "weight")
+PER_JOB = (*DATED_OR_WEIGHTED, "quantity", "family", "fixed")
 ROW_FOR_EACH = {"jobs": "a row for each job", "machines": "a row for each machine"}
 
 
 @dataclass(frozen=True)
 class JobCells:
-    """A cell for each job."""
+    """A cell for each job, or for each row of a sheet about the plant."""
 
     cells: list[Cell]
     place: Callable[[int], str]  # where the user finds the cell of a job
     label: str = ""
-    unit: str = ""  # as the label states it
+    measure: Measure = field(default_factory=Measure)  # as the label states it
+
+    @cached_property
+    def given(self) -> list[bool]:
+        """For each cell, whether it is neither blank nor a dash."""
+        return [cell not in ("", "-", "–", "—") for cell in self.cells]
 
     @cached_property
     def plain(self) -> str:
@@ -37,8 +44,10 @@ class Layout:
     stages: list[JobCells]
     names: JobCells | None = None
     per_job: dict[str, JobCells] = field(default_factory=dict)  # by a key in PER_JOB
+    spare: list[JobCells] = field(default_factory=list)  # other columns, carried to the output
     machines: list[int] | None = None
     setups: list[list[JobCells]] | None = None  # [stage][previous job]
+    left_out: tuple[str, ...] = ()  # machines that the file has, and the route has not
     title: str = ""
     notes: tuple[str, ...] = ()
 

@@ -1,15 +1,20 @@
 """From a grid to the layout of each shop in it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pfsp_gpu.formats.benchmark_files import benchmark_layouts
+from pfsp_gpu.formats.choices import Choices, WantedStage, positions
 from pfsp_gpu.formats.grid import Grid, NoShopError
 from pfsp_gpu.formats.labels import stated_sizes, understand
-from pfsp_gpu.formats.layout import Layout, Rows, Undecided
+from pfsp_gpu.formats.layout import Layout, Undecided
+from pfsp_gpu.formats.lookup import Lookup
+from pfsp_gpu.formats.measures import measure_in_title
 from pfsp_gpu.formats.numerals import whole
 from pfsp_gpu.formats.sheets import times_among
 from pfsp_gpu.formats.tables.long_form import long_layout
 from pfsp_gpu.formats.tables.names import name_column
+from pfsp_gpu.formats.tables.omissions import without_omitted
 from pfsp_gpu.formats.tables.orientation import orientation
 from pfsp_gpu.formats.tables.regions import find_tables
 from pfsp_gpu.formats.tables.table import Table
@@ -17,20 +22,59 @@ from pfsp_gpu.formats.tables.wide import wide_layout
 from pfsp_gpu.model.errors import InputError, counted
 
 
-def find_layouts(grid: Grid, rows: Rows | None) -> list[Layout | Undecided]:
+def find_layouts(grid: Grid, choices: Choices) -> list[Layout | Undecided]:
     if not grid.rows:
         raise InputError("row 1, column 1: it is empty.")
-    if benchmarks := benchmark_layouts(grid, rows):
-        return benchmarks
+    if benchmarks := benchmark_layouts(grid, choices.rows):
+        return [_with_stages(found, choices) for found in benchmarks]
     tables = find_tables(grid)
     chosen = times_among(tables)
     others = [table for table in tables if not any(table is other for other in chosen)]
     notes = tuple(f"the table from row {table.header_id} ignored" for table in others)
-    return [
-        _as_promised(_table_layout(replace(part, notes=part.notes + notes), rows), part)
-        for table in chosen
-        for part in _by_instance(table)
+    tables = [without_omitted(replace(t, notes=t.notes + notes), choices.ignore) for t in chosen]
+    return [_titled(_layout(part, choices), part) for t in tables for part in _by_instance(t)]
+
+
+def _layout(table: Table, choices: Choices) -> Layout | Undecided:
+    if found := long_layout(table, choices.rows):
+        found = _with_stages(found, choices)
+    else:
+        found = _wide_either_way(table, choices)
+    return found if choices.ignore or choices.stages else _as_promised(found, table)
+
+
+def _with_stages(found: Layout | Undecided, choices: Choices) -> Layout | Undecided:
+    """Only the wanted stages of a layout that has no column for each."""
+    if not choices.stages:
+        return found
+    if isinstance(found, Undecided):
+        raise InputError(f"{found.why}. Say with --rows what its rows are.")
+    labels = [series.label or f"M{k + 1}" for k, series in enumerate(found.stages)]
+    kept = positions(choices.stages, labels, "machine")
+    left_out = [label for k, label in enumerate(labels) if k not in kept]
+    return replace(
+        found,
+        stages=[replace(found.stages[k], label=labels[k]) for k in kept],
+        machines=found.machines and [found.machines[k] for k in kept],
+        setups=found.setups and [found.setups[k] for k in kept],
+        left_out=tuple(left_out),
+        notes=(*found.notes, *(f"machine {label} ignored" for label in left_out)),
+    )
+
+
+def _titled(found: Layout | Undecided, table: Table) -> Layout | Undecided:
+    """A title such as "Minutes per piece" speaks for the machines whose labels do not."""
+    titles = [measure_in_title(text) for text in (table.above, table.grid.sheet or "")]
+    title = next((measure for measure in titles if measure.unit or measure.needs_quantity), None)
+    if title is None or isinstance(found, Undecided):
+        return found
+    stages = [
+        series
+        if series.measure.unit or series.measure.needs_quantity
+        else replace(series, measure=replace(title, name=series.measure.name))
+        for series in found.stages
     ]
+    return replace(found, stages=stages)
 
 
 def _by_instance(table: Table) -> list[Table]:
@@ -63,16 +107,21 @@ def _as_promised(found: Layout | Undecided, table: Table) -> Layout | Undecided:
     return found
 
 
-def _table_layout(table: Table, rows: Rows | None) -> Layout | Undecided:
-    if found := long_layout(table, rows):
-        return found
-    names = name_column(table)
+def _wide_either_way(table: Table, choices: Choices) -> Layout | Undecided:
+    wanted = choices.stages or []
+    lookup = Lookup(table.header if wanted else [])
+    across = {k for stage in wanted for k in lookup.all(stage.name)}
+    names = name_column(table, stages=across)
+    down = Lookup(map(str, table.columns[names]) if wanted and names is not None else [])
+    named = "jobs" if across else "machines" if any(down.all(s.name) for s in wanted) else None
     single = table.height == len(table.columns) == 1
-    match rows or orientation(table, names) or ("jobs" if single else None):
+    match (
+        choices.rows or named or orientation(table, names) or ("jobs" if single or wanted else "")
+    ):
         case "jobs":
-            return wide_layout(table, names)
+            return wide_layout(table, names, wanted)
         case "machines":
-            return _by_machines(table, names)
+            return _by_machines(table, names, wanted)
     labelled = names is not None
     return Undecided(
         "the table's labels point both ways" if labelled else "the matrix has no labels",
@@ -80,7 +129,7 @@ def _table_layout(table: Table, rows: Rows | None) -> Layout | Undecided:
     )
 
 
-def _by_machines(table: Table, names: int | None) -> Layout:
+def _by_machines(table: Table, names: int | None, wanted: Sequence[WantedStage] = ()) -> Layout:
     """Turn the table round, without the columns that describe a machine."""
 
     def is_job(k: int) -> bool:
@@ -95,4 +144,4 @@ def _by_machines(table: Table, names: int | None) -> Layout:
     turned = table.with_columns(kept, *notes).transposed(
         None if names is None else kept.index(names)
     )
-    return wide_layout(turned, 0)
+    return wide_layout(turned, 0, wanted)

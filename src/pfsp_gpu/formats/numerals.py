@@ -8,7 +8,7 @@ from fractions import Fraction
 from unicodedata import normalize
 
 from pfsp_gpu.formats.grid import Cell, Name, remembered
-from pfsp_gpu.formats.labels import unit_named
+from pfsp_gpu.formats.measures import unit_named
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.exact import exact_number
 

@@ -19,9 +19,17 @@ _GAP = r"\s*(?:->|→)\s*|[\s,;]+"
 
 
 def read_order(text_or_path: str | os.PathLike[str], shop: Shop, what: str) -> Order:
+    """All the jobs, in any form that `read_names` takes."""
+    return as_order(shop, *read_names(text_or_path, shop, what))
+
+
+def read_names(
+    text_or_path: str | os.PathLike[str], shop: Shop, what: str
+) -> tuple[list[str], str]:
     """Job names with commas, spaces or line ends between them, or a file of them.
 
-    A file may also be a result's JSON record, or a CSV file with a column "job".
+    A file may also be a result's JSON record, or a CSV file with a column "job". With the names
+    comes their place for a message: `what`, and the file if there is one.
     """
     text = os.fspath(text_or_path)
     if text not in shop.job_names and os.path.exists(text):  # noqa: PTH110 (Path raises on long names)
@@ -43,7 +51,7 @@ def read_order(text_or_path: str | os.PathLike[str], shop: Shop, what: str) -> O
     ]
     # If no reading is a whole order, the closest one gives the most useful message.
     closest = max(readings, key=lambda names: (len(known & set(names)), bool(names), -len(names)))
-    return as_order(shop, closest, what)
+    return closest, what
 
 
 def _record(text: str) -> list[str]:

@@ -5,21 +5,28 @@ The readers are imported on use, since arrays and built-in names need none of th
 
 import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Iterable
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from pfsp_gpu.formats.account import Account
+from pfsp_gpu.formats.choices import Choices, Counts, Omissions, WantedStage, as_names
+from pfsp_gpu.formats.finish import finished, ready_made
 from pfsp_gpu.formats.frame import frame_grid, is_frame
-from pfsp_gpu.formats.grid import Grid, NoShopError
+from pfsp_gpu.formats.grid import Grid, NoShopError, within
 from pfsp_gpu.formats.known import benchmark_name
 from pfsp_gpu.formats.layout import Rows
 from pfsp_gpu.formats.sources import names_built_in, read_bytes, source_paths
 from pfsp_gpu.formats.taillard import built_in
+from pfsp_gpu.model.dates import beginning
+from pfsp_gpu.model.dating import checked_unit
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.shop import Shop
 from pfsp_gpu.model.ties import yes_or_no
+
+if TYPE_CHECKING:
+    from pfsp_gpu.formats.draft import Draft
 
 _SHOP_FILE = re.compile(r'\s*(\{\s*["}]|\[\s*\{)')
 
@@ -29,40 +36,53 @@ def read_all(
     *,
     rows: Rows | None = None,
     sheet: str | None = None,
-    machines: Sequence[int] | None = None,
+    machines: Counts | None = None,
     deteriorating: bool = False,
     blocking: bool = False,
     no_wait: bool = False,
+    stages: Iterable[str] | None = None,
+    ignore: Iterable[str] = (),
+    begins: date | str | None = None,
+    unit: str | None = None,
 ) -> list[Shop]:
     """Every shop in a file, a folder, "-", a built-in name such as "taillard", or a DataFrame.
 
     Args:
         rows: "jobs" or "machines": what the rows of a table are, if its labels do not say.
         sheet: the sheet of a workbook that holds the times.
-        machines: how many identical machines each stage has.
+        machines: how many identical machines each stage has, as [1, 2, 1] or {"Oven": 2}.
         deteriorating: the numbers are rates, and an operation takes rate × its start.
         blocking: there is no room between any two stages.
         no_wait: no job may wait between any two stages.
+        stages: exactly these columns are the machines, in this sequence.
+        ignore: the columns, rows and sheets to leave out.
+        begins: when the plan begins: a date, text such as "2027-01-11 08:00", or "now".
+        unit: "s", "min", "h" or "d": the unit of times whose labels give none.
 
     Raises:
         InputError: the input is faulty, or can be read in two ways.
     """
     if rows not in (None, "jobs", "machines"):
         raise InputError(f"rows: {quoted(rows)} is neither 'jobs' nor 'machines'.")
-    blocking, no_wait = yes_or_no(blocking, "blocking"), yes_or_no(no_wait, "no_wait")
-    reader = _Reader(rows, sheet, machines, deteriorating, blocking, no_wait)
-    if is_frame(source):
-        with _within("DataFrame"):
-            return reader.grid(frame_grid(source), "shop")
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{quoted(source)} is not a path, a built-in name or a DataFrame.")
-    if names_built_in(source):
-        with _within(str(source)):
-            return [reader.shop(fields) for fields in built_in(str(source))]
-    if source == "-":
-        return reader.file(None)
-    paths = source_paths(source)
-    return reader.file(paths[0]) if paths == [Path(source)] else reader.folder(str(source), paths)
+    wanted = None if stages is None else as_names(stages, "stages")
+    if wanted == []:
+        raise InputError("--stages: name the machines' columns, as in Saw,Lathe,Mill.")
+    choices = Choices(
+        rows=rows,
+        sheet=sheet,
+        stages=[WantedStage(name, "--stages") for name in wanted] if wanted else None,
+        ignore=Omissions(as_names(ignore or (), "ignore")),
+        machines=machines,
+        begins=None if begins is None else beginning(begins),
+        unit=checked_unit(unit, is_dated=False),
+        deteriorating=deteriorating,
+        blocking=yes_or_no(blocking, "blocking"),
+        no_wait=yes_or_no(no_wait, "no_wait"),
+    )
+    shops = _source(source, choices)
+    with within(_called(source)):
+        choices.ignore.check_all_met()
+    return shops
 
 
 def read(
@@ -70,10 +90,14 @@ def read(
     *,
     rows: Rows | None = None,
     sheet: str | None = None,
-    machines: Sequence[int] | None = None,
+    machines: Counts | None = None,
     deteriorating: bool = False,
     blocking: bool = False,
     no_wait: bool = False,
+    stages: Iterable[str] | None = None,
+    ignore: Iterable[str] = (),
+    begins: date | str | None = None,
+    unit: str | None = None,
 ) -> Shop:
     """The one shop in an input. The arguments are those of `read_all`."""
     shops = read_all(
@@ -84,10 +108,13 @@ def read(
         deteriorating=deteriorating,
         blocking=blocking,
         no_wait=no_wait,
+        stages=stages,
+        ignore=ignore,
+        begins=begins,
+        unit=unit,
     )
     if len(shops) > 1:
-        name = "DataFrame" if is_frame(source) else source
-        raise InputError(f"{name}: there are {len(shops)} instances. Use read_all.")
+        raise InputError(f"{_called(source)}: there are {len(shops)} instances. Use read_all.")
     return shops[0]
 
 
@@ -100,92 +127,76 @@ def as_shop(source: Any) -> Shop:
     )
 
 
-@dataclass(frozen=True)
-class _Reader:
-    rows: Rows | None
-    sheet: str | None
-    machines: Sequence[int] | None
-    deteriorating: bool
-    blocking: bool
-    no_wait: bool
-
-    def folder(self, name: str, paths: list[Path]) -> list[Shop]:
-        """A file with no table of times is passed over, but a faulty table stops everything."""
-        shops, skipped = [], []
-        for path in paths:
-            try:
-                shops += self.file(path)
-            except NoShopError:
-                skipped.append(path.name)
-        if not shops:
-            raise InputError(f"{name}: the folder holds no file with a shop.")
-        if skipped:
-            shops[0].description += f"; no shop found in {', '.join(skipped)}"
-        return shops
-
-    def file(self, path: Path | None) -> list[Shop]:
-        from pfsp_gpu.formats.encoding import decode
-        from pfsp_gpu.formats.sheets import choose_sheet
-        from pfsp_gpu.formats.text import text_grid
-        from pfsp_gpu.formats.workbook import is_workbook, sheet_grids
-
-        name = os.fsencode(path.stem).decode(errors="replace") if path else "stdin"
-        with _within(str(path or "standard input")):
-            data = read_bytes(path)
-            if is_workbook(data):
-                grid = choose_sheet(sheet_grids(data, self.sheet))
-                with _within(f"sheet {quoted(grid.sheet)}"):
-                    return self.grid(grid, name)
-            text, code_page = decode(data)
-            if _SHOP_FILE.match(text) or (path and path.suffix == ".json" and "{" in text):
-                from pfsp_gpu.formats.shop_file import shop_file_fields
-
-                return [self.shop(shop_file_fields(text) | {"name": name})]
-            notes = (f"text decoded as {code_page}",) if code_page else ()
-            return self.grid(text_grid(text, notes), name)
-
-    def grid(self, grid: Grid, name: str) -> list[Shop]:
-        from pfsp_gpu.formats.build import settle, shop_fields
-        from pfsp_gpu.formats.layouts import find_layouts
-
-        layouts = [settle(found, grid) for found in find_layouts(grid, self.rows)]
-        shops = [self.shop(shop_fields(layout, grid) | {"name": name}) for layout in layouts]
-        for number, (shop, layout) in enumerate(zip(shops, layouts, strict=True), start=1):
-            if known := benchmark_name(shop):
-                shop.description += f"; known as {known}"
-            if len(shops) > 1:
-                shop.name = layout.title or known or f"{name}-{number}"
-        return shops
-
-    def shop(self, fields: dict[str, Any]) -> Shop:
-        """A shop from what its file says and what the options add."""
-        if self.machines is not None:
-            stated = fields.get("machines") or [1]
-            if max(stated) > 1 and list(stated) != list(self.machines):
-                raise InputError(f"machines: the file has its own counts, {stated}.")
-            fields["machines"] = self.machines
-        if self.deteriorating:
-            fields["deteriorating"] = True
-        if self.blocking:
-            fields["blocking"] = True
-        if self.no_wait:
-            fields["max_wait"] = 0
-        shop = Shop(**fields)
-        if max(shop.machines) > 1:
-            size, _, rest = shop.description.partition(", ")
-            counts = ", ".join(map(str, shop.machines))
-            shop.description = f"{size.replace('machine', 'stage')} ({counts} machines), {rest}"
-        if shop.deteriorating:
-            shop.description += "; the numbers are rates of deterioration"
-        if shop.ties:
-            shop.description += f"; {shop.ties}"
-        return shop
+def _called(source: Any) -> str:
+    if is_frame(source):
+        return "DataFrame"
+    return "standard input" if source == "-" else str(source)
 
 
-@contextmanager
-def _within(place: str) -> Iterator[None]:
-    """Put a place in front of any message."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+def _source(source: Any, choices: Choices) -> list[Shop]:
+    if is_frame(source):
+        with within("DataFrame"):
+            return _shops(_drafts(frame_grid(source), choices), "shop")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{quoted(source)} is not a path, a built-in name or a DataFrame.")
+    if names_built_in(source):
+        with within(str(source)):
+            return [ready_made(fields, choices) for fields in built_in(str(source))]
+    if source == "-":
+        return _file(None, choices)
+    paths = source_paths(source)
+    if paths == [Path(source)]:
+        return _file(paths[0], choices)
+    return _folder(str(source), paths, choices)
+
+
+def _folder(name: str, paths: list[Path], choices: Choices) -> list[Shop]:
+    """A file with no table of times is passed over, but a faulty table stops everything."""
+    shops, skipped = [], []
+    for path in paths:
+        try:
+            shops += _file(path, choices)
+        except NoShopError:
+            skipped.append(path.name)
+    if not shops:
+        raise InputError(f"{name}: the folder holds no file with a shop.")
+    if skipped:
+        shops[0].description += f"; no shop found in {', '.join(skipped)}"
+    return shops
+
+
+def _file(path: Path | None, choices: Choices) -> list[Shop]:
+    from pfsp_gpu.formats.encoding import decode
+    from pfsp_gpu.formats.text import text_grid
+    from pfsp_gpu.formats.workbook import is_workbook
+
+    name = os.fsencode(path.stem).decode(errors="replace") if path else "stdin"
+    with within(str(path or "standard input")):
+        data = read_bytes(path)
+        if is_workbook(data):
+            from pfsp_gpu.formats.plant.book import Book
+
+            return _shops(Book(data, choices).drafts(), name)
+        text, code_page = decode(data)
+        if _SHOP_FILE.match(text) or (path and path.suffix == ".json" and "{" in text):
+            from pfsp_gpu.formats.shop_file import shop_file_fields
+
+            return [ready_made(shop_file_fields(text) | {"name": name}, choices)]
+        notes = (f"text decoded as {code_page}",) if code_page else ()
+        return _shops(_drafts(text_grid(text, notes), choices), name)
+
+
+def _drafts(grid: Grid, choices: Choices) -> list["Draft"]:
+    from pfsp_gpu.formats.build import drafted, layouts_in
+
+    return [drafted(layout, grid, choices, Account()) for layout in layouts_in(grid, choices)]
+
+
+def _shops(drafts: list["Draft"], name: str) -> list[Shop]:
+    shops = [finished(draft.arguments() | {"name": name}, draft.choices) for draft in drafts]
+    for number, (shop, draft) in enumerate(zip(shops, drafts, strict=True), start=1):
+        if known := benchmark_name(shop):
+            shop.description += f"; known as {known}"
+        if len(shops) > 1:
+            shop.name = draft.layout.title or known or f"{name}-{number}"
+    return shops

@@ -1,21 +1,23 @@
 """Choosing where the times are, among several sheets or several tables."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from pfsp_gpu.formats.grid import Cell, Grid, NoShopError
 from pfsp_gpu.formats.labels import understand
+from pfsp_gpu.formats.layout import Layout
+from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.formats.tables.table import Table
+from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.model.errors import InputError, quoted
 
 _ELSEWHERE = ("due", "release", "weight", "setup", "total", "other", "detail", "route", "statistic")
 _SAMPLE_ROWS = 50
 
 
-def choose_sheet(grids: list[Grid]) -> Grid:
-    """The one sheet that looks most like times.
+def choose_sheet(grids: list[Grid], stages: Sequence[str] = ()) -> Grid:
+    """The one sheet that looks most like times, those of the `stages` if any are known.
 
     Looks decide, and not whether a sheet can be read: a typing error on the right sheet must not
     hand the choice to a wrong one.
@@ -23,15 +25,12 @@ def choose_sheet(grids: list[Grid]) -> Grid:
     grids = [grid for grid in grids if grid.rows] or grids[:1]
     if not grids:
         raise NoShopError("the workbook has no visible sheet.")
-    scores = [_promise(grid) for grid in grids]
+    scores = [_promise(grid, stages) for grid in grids]
     best = [grid for grid, score in zip(grids, scores, strict=True) if score == max(scores)]
     if len(best) > 1:
         listed = ", ".join(quoted(grid.sheet) for grid in best)
         raise InputError(f"the times can be on any of the sheets {listed}. Choose with --sheet.")
-    for grid in grids:
-        if grid is not best[0]:
-            _refuse_job_shop(grid)
-    return replace(best[0], notes=("other sheets ignored",) * (len(grids) > 1))
+    return best[0]
 
 
 def times_among(tables: list[Table]) -> list[Table]:
@@ -47,7 +46,22 @@ def times_among(tables: list[Table]) -> list[Table]:
     return [table for table, rank in zip(tables, ranks, strict=True) if rank == max(ranks)]
 
 
-def _promise(grid: Grid) -> tuple[bool, ...]:
+def holds_numbers(grid: Grid) -> bool:
+    return any(is_number(cell) for row in grid.rows[:_SAMPLE_ROWS] for cell in row.cells)
+
+
+def refuse_rates(grid: Grid, layout: Layout) -> None:
+    """A sheet such as "Output rate" holds no times, unless its labels say how to get them."""
+    said = any(series.measure.unit or series.measure.needs_quantity for series in layout.stages)
+    if mentions(grid.sheet or "", "rate") and not said:
+        raise InputError(
+            f"{layout.stages[0].place(0)}: the sheet's name says that this is a rate, and not a "
+            "time. Put (pcs/h) or the like in each machine's label and add a column Qty, or "
+            "rename the sheet."
+        )
+
+
+def _promise(grid: Grid, stages: Sequence[str]) -> tuple[bool, ...]:
     rows = [row.cells for row in grid.rows[:_SAMPLE_ROWS]]
     numbers = [sum(map(is_number, cells)) for cells in rows]
     words = [cell for cells in rows for cell in cells[:_SAMPLE_ROWS] if not is_number(cell)]
@@ -55,12 +69,15 @@ def _promise(grid: Grid) -> tuple[bool, ...]:
     long_form = {"job", "time"} <= roles and bool({"machine", "step"} & roles)
     tabular = sum(count > 1 for count in numbers) > 1 or (long_form and sum(numbers) > 3)
     title = understand(grid.sheet or "").role
+    labels = Lookup(map(str, words) if stages else ())
     return (
         any(numbers),
+        any(map(labels.all, stages)),
         tabular,
         title not in _ELSEWHERE,
         title == "time",
         long_form or _names_stages(words),
+        title == "job",
     )
 
 
@@ -68,7 +85,7 @@ def _names_stages(*groups: Sequence[Cell]) -> bool:
     return any(sum(understand(str(c)).is_stage for c in cells[:500]) > 1 for cells in groups)
 
 
-def _refuse_job_shop(grid: Grid) -> None:
+def refuse_job_shop(grid: Grid) -> None:
     """Job shop workbooks keep each job's machine numbers on a sheet of their own."""
     if understand(grid.sheet or "").role not in ("route", "step", "machine"):
         return

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pfsp_gpu.formats.grid import (
     Cell,
     Grid,
+    GridRow,
     NoShopError,
-    Row,
     are_plain,
     check_cells,
     filled_rows,
@@ -110,11 +110,11 @@ def _check_quotes(text: str, separator: str, number: int) -> None:
     next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
 
 
-def _is_rule(row: Row) -> bool:
+def _is_rule(row: GridRow) -> bool:
     return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in row.cells)
 
 
-def _without_comments(rows: list[Row], separator: str) -> tuple[list[Row], tuple[str, ...]]:
+def _without_comments(rows: list[GridRow], separator: str) -> tuple[list[GridRow], tuple[str, ...]]:
     """Drop comments, but not a job "#12", a column "#" or a header that NumPy wrote."""
     kept, skipped = [], []
     for row in rows:
@@ -128,32 +128,32 @@ def _without_comments(rows: list[Row], separator: str) -> tuple[list[Row], tuple
         if separator != " " and labels and not rest.startswith(" ") and (has_numbers or not rest):
             kept.append(row)
         elif sum(label.is_stage and label.indexed for label in labels) > 1 and not has_numbers:
-            kept.append(Row(row.number, ([rest.strip()] if rest else []) + row.cells[1:]))
+            kept.append(GridRow(row.number, ([rest.strip()] if rest else []) + row.cells[1:]))
         elif len(labels) > 1 and all(map(is_number, row.cells[2:])):
             skipped.append(f"row {row.number} is a comment")
     return kept, tuple(skipped)
 
 
-def _without_padding(rows: list[Row]) -> list[Row]:
+def _without_padding(rows: list[GridRow]) -> list[GridRow]:
     """Drop empty cells if they only come from lining columns up with several tabs."""
     data = [row.cells for row in rows if sum(map(is_number, row.cells[-2:])) == 2]
     if len({len(cells) for cells in data}) > 1 == len({len(c) - c.count("") for c in data}):
-        return [Row(row.number, [cell for cell in row.cells if cell != ""]) for row in rows]
+        return [GridRow(row.number, [cell for cell in row.cells if cell != ""]) for row in rows]
     return rows
 
 
-def _split_labels(rows: list[Row]) -> list[Row]:
+def _split_labels(rows: list[GridRow]) -> list[GridRow]:
     """Set off the label in lines such as "M1: 5, 3, 8"."""
     found = [re.fullmatch(r"([^\W\d][\w ]*): ?([\d.]+)", str(row.cells[0])) for row in rows]
     return [
-        Row(row.number, [*match.groups(), *row.cells[1:]])
+        GridRow(row.number, [*match.groups(), *row.cells[1:]])
         if match and any(map(is_number, row.cells[1:]))
         else row
         for row, match in zip(rows, found, strict=True)
     ]
 
 
-def _joined_labels(rows: list[Row]) -> list[Row]:
+def _joined_labels(rows: list[GridRow]) -> list[GridRow]:
     """Mend labels that were split at their spaces: "Job 1", "Due date", "Drive shaft"."""
     rows = _split_labels(rows)
     texts = {row.number: row.cells for row in rows if not are_plain(row.cells)}
@@ -164,13 +164,16 @@ def _joined_labels(rows: list[Row]) -> list[Row]:
         if uses > 1 and understand(word).role in ("job", "task", "machine", "step", "instance")
     }
     rows = [
-        Row(row.number, _joined(row.cells, stems)) if row.number in texts else row for row in rows
+        GridRow(row.number, _joined(row.cells, stems)) if row.number in texts else row
+        for row in rows
     ]
     leads = [next((k for k, c in enumerate(row.cells) if is_number(c)), 0) for row in rows]
     if len(set(leads) - {0}) < 2:
         return rows
     return [
-        Row(row.number, [" ".join(map(str, row.cells[:lead])), *row.cells[lead:]]) if lead else row
+        GridRow(row.number, [" ".join(map(str, row.cells[:lead])), *row.cells[lead:]])
+        if lead
+        else row
         for row, lead in zip(rows, leads, strict=True)
     ]
 

@@ -2,8 +2,13 @@
 
 import io
 import re
+import warnings
 import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from itertools import chain
 from typing import Any
 
 from pfsp_gpu.formats.grid import Cell, Grid, check_cells, filled_rows, tidy
@@ -13,6 +18,7 @@ MAX_UNPACKED = 100 * 2**20
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAY_ZERO = datetime(1899, 12, 31)  # Excel's; a time of 25:00 is stored as 01:00 on the day after
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d{1,18})["'][^<>]*(?<!/)>""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)[\s/>]([^<>]*)")
 
@@ -21,8 +27,12 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def sheet_grids(data: bytes, sheet: str | None) -> list[Grid]:
-    """The sheet of that name, or else all the visible ones."""
+def sheet_grids(
+    data: bytes,
+    chosen: str | None,
+    wanted: Callable[[str, bool], bool] = lambda name, visible: visible,
+) -> list[Grid]:
+    """The sheet named `chosen`, hidden or not, and then the others that are wanted."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -30,10 +40,9 @@ def sheet_grids(data: bytes, sheet: str | None) -> list[Grid]:
             _check_size(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        if sheet is None:
-            names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-        else:
-            names = [_named(sheet, [s.name for s in sheets])]
+        names = [] if chosen is None else [_named(chosen, [s.name for s in sheets])]
+        others = [(s.name, s.visible == SheetVisibleEnum.Visible) for s in sheets]
+        names += [name for name, visible in others if name not in names and wanted(name, visible)]
         return [_grid(book.get_sheet_by_name(name)) for name in names]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -41,6 +50,33 @@ def sheet_grids(data: bytes, sheet: str | None) -> list[Grid]:
         raise InputError("the workbook has a password. Save a copy without one.") from None
     except BaseException as error:  # a panic in the reader is no Exception
         raise InputError(f"the workbook cannot be read: {quoted(error, 80)}.") from None
+
+
+def with_midnights(data: bytes, grid: Grid) -> Grid:
+    """The grid with "00:00" after each date that an xlsx file shows so, and not as a whole day."""
+    cells = ((row.number, k, cell) for row in grid.rows for k, cell in enumerate(row.cells))
+    days = {(number, k) for number, k, cell in cells if _DAY.fullmatch(str(cell))}
+    if not days or b"xl/workbook.xml" not in data:
+        return grid
+    rows = {row.number: list(row.cells) for row in grid.rows}
+    for number, k in days & _showing_hours(data, grid):
+        rows[number][k] = f"{rows[number][k]} 00:00"
+    return replace(grid, rows=filled_rows(rows.items()))
+
+
+def _showing_hours(data: bytes, grid: Grid) -> set[tuple[int, int]]:
+    """The rows and columns of the cells whose format has hours. Calamine does not tell."""
+    import openpyxl
+
+    width = max(len(row.cells) for row in grid.rows)
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):  # it is the stricter reader
+        sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[grid.sheet or ""]
+        return {
+            (cell.row, cell.column - 1)
+            for cell in chain(*sheet.iter_rows(max_row=grid.rows[-1].number, max_col=width))
+            if "h" in re.sub(r'\[.*?\]|".*?"', "", cell.number_format or "").lower()
+        }
+    return set()
 
 
 def _named(wanted: str, names: list[str]) -> str:
@@ -67,6 +103,8 @@ def _cell(value: Any) -> Cell:
             return datetime.combine(_DAY_ZERO, value) - _DAY_ZERO
         case date() if value.year <= 1900:
             return datetime.fromisoformat(value.isoformat()) - _DAY_ZERO
+        case datetime():  # a formula's 07:59:59.999 is shown as 08:00
+            return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
         case int() | timedelta() if not isinstance(value, bool):
             return value
     return tidy(str(value))

@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from pfsp_gpu.formats.encoding import decode
-from pfsp_gpu.formats.grid import Grid, Row, tidy
+from pfsp_gpu.formats.grid import Grid, GridRow, tidy
 from pfsp_gpu.formats.numerals import decimal_mark, is_number, parse
 from pfsp_gpu.formats.sources import read_bytes
 from pfsp_gpu.formats.text import text_grid
@@ -73,7 +73,7 @@ def _bounds_in(grid: Grid, names: Collection[str]) -> dict[str, Number]:
     return bounds
 
 
-def _value_column(grid: Grid, rows: list[Row]) -> int:
+def _value_column(grid: Grid, rows: list[GridRow]) -> int:
     above = [cells for number, cells in grid.rows if number < rows[0].number]
     header = next((cells for cells in above[::-1] if not any(map(is_number, cells))), [])
     labels = [_key(cell).replace("_", " ").replace("-", " ") for cell in header]

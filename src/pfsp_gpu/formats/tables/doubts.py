@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from pfsp_gpu.formats.labels import may_be_work, same_series, understand
-from pfsp_gpu.formats.numerals import rough
+from pfsp_gpu.formats.measures import measure_in
+from pfsp_gpu.formats.numerals import rough, whole
 from pfsp_gpu.formats.tables.table import Table
 from pfsp_gpu.model.errors import InputError, quoted
 
@@ -15,8 +16,8 @@ def check_stages(table: Table, stages: list[int], names: int | None) -> None:
     for column, why in doubts:
         raise InputError(
             f"{table.place(-1, column)}: {quoted(table.header[column])} may or may not be a "
-            f"machine: {why}. If it is one, put 'Machine' and a number in its place. If not, "
-            "call it 'Due date', 'Release' or 'Weight', or 'Note' to leave it out."
+            f"machine: {why}. If it is one, list all the machines with --stages. If not, "
+            "leave it out with --ignore, or call it 'Due date', 'Release' or 'Weight'."
         )
     check_no_setups(table)
 
@@ -43,8 +44,9 @@ def check_no_setups(table: Table) -> None:
         if label.role == "setup" and any(map(rough, table.columns[k])):
             raise InputError(
                 f"{table.place(-1, k)}: {quoted(table.header[k])} looks like setup times, which a "
-                "table cannot hold. Add them to the times or use a shop file. Or call it "
-                "'Machine 0' if it is a stage of its own, or 'Note' to leave it out."
+                "table of jobs cannot hold. Add them to the times, or put them on a sheet "
+                "Changeovers. Or name it in --stages if it is a stage of its own, or leave it out "
+                "with --ignore."
             )
 
 
@@ -63,10 +65,42 @@ def _doubtful_stages(table: Table, stages: list[int]) -> Iterator[tuple[int, str
     if series == stages and None not in numbers and len(numbers) == 2 * len(set(numbers)) > 2:
         again = next(k for n, k in enumerate(series) if numbers[n] in numbers[:n])
         yield again, "its number is used twice"
-    present = set(table.column_ids)
+    present = {*table.column_ids, *table.omitted}
     gaps = [k for _, k in pairwise(stages) if table.column_ids[k] - 1 not in present]
     if len(gaps) == 1 and gaps[0] in unknown and gaps[0] > stages[1] and not table.flipped:
         yield gaps[0], "an empty column sets it apart"
+    yield from _codes(table, stages, strays)
+
+
+def _codes(table: Table, stages: list[int], strays: list[int]) -> Iterator[tuple[int, str]]:
+    """Columns under an unknown word that may be codes, such as the number of a colour."""
+    others = [k for k in stages if k not in strays or table.labels[k].unit]
+    by_piece = any(measure_in(table.header[k]).needs_quantity for k in stages)
+    for k in strays:
+        if table.labels[k].unit or measure_in(table.header[k]).needs_quantity or len(stages) < 2:
+            continue
+        if (
+            by_piece
+            and len(others) == len(stages) - 1
+            and all(table.labels[n].unit for n in others)
+        ):
+            yield k, "every other machine's label gives a unit"
+        codes = [whole(cell) or 0 for cell in table.columns[k]]
+        alike = min(codes) >= 1000 and len(str(min(codes))) == len(str(max(codes)))
+        if alike and any(code % 5 for code in codes) | _follows_family(table, k):
+            longest = max(rough(c) or 0 for n in stages if n != k for c in table.columns[n][:100])
+            if min(codes) > 10 * longest:
+                yield k, "its numbers look like codes, far above the times"
+
+
+def _follows_family(table: Table, column: int) -> bool:
+    """Whether jobs share a value just where they share a family."""
+    cells = table.columns[column]
+    return any(
+        len(set(zip(families, cells, strict=True))) == len(set(families)) < table.height
+        for label, families in zip(table.labels, table.columns, strict=True)
+        if label.topic == "family"
+    )
 
 
 def _doubtful_others(

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from itertools import islice, pairwise, zip_longest
 
-from pfsp_gpu.formats.grid import Row
-from pfsp_gpu.formats.labels import same_series, stated_sizes, understand, unit_named
+from pfsp_gpu.formats.grid import GridRow
+from pfsp_gpu.formats.labels import same_series, stated_sizes, understand
+from pfsp_gpu.formats.measures import is_only_measure
 from pfsp_gpu.formats.numerals import is_number, whole
 from pfsp_gpu.formats.routes import is_route
 from pfsp_gpu.model.errors import InputError
@@ -22,7 +23,7 @@ class Body:
     width: int
     names: list[str]  # the first cell of each such row
 
-    def is_full(self, row: Row) -> bool:
+    def is_full(self, row: GridRow) -> bool:
         cells = row.cells
         return len(cells) > self.columns[-1] and all(is_number(cells[k]) for k in self.columns)
 
@@ -32,7 +33,7 @@ class Body:
         return self.indent not in self.columns or is_route(self.names)
 
 
-def find_header(rows: list[Row], body: Body, spaced: bool) -> tuple[list[str], int, int]:
+def find_header(rows: list[GridRow], body: Body, spaced: bool) -> tuple[list[str], int, int]:
     """The labels (none if there is no header), their row's number, and where the data starts."""
     full = list(islice((k for k, row in enumerate(rows) if body.is_full(row)), 2))
     first = full[0]
@@ -62,12 +63,12 @@ def find_header(rows: list[Row], body: Body, spaced: bool) -> tuple[list[str], i
     if start < len(rows) and _is_units(rows[start], body):
         units = (str(cell).strip("()[]") for cell in rows[start].cells)
         pairs = zip_longest(labels, units, fillvalue="")
-        labels = [f"{label} ({unit})" if unit_named(unit) else label for label, unit in pairs]
+        labels = [f"{label} ({u})" if is_only_measure(u) else label for label, u in pairs]
         start += 1
     return labels, rows[at].number, start
 
 
-def _as_header(row: Row, body: Body, spaced: bool) -> list[str] | None:
+def _as_header(row: GridRow, body: Body, spaced: bool) -> list[str] | None:
     labels = _with_corner([str(cell) for cell in row.cells], body, spaced)
     over_numbers = [labels[k] for k in body.columns if k < len(labels) and labels[k]]
     empty_corner = len(labels) == body.width and not labels[body.indent]
@@ -122,7 +123,7 @@ def _is_numbered_header(labels: list[str], numbers: list[str], body: Body) -> bo
     return counts and len(values) > 2 and len(others) > 1 and same_series(corner, others) is False
 
 
-def _is_faulty_row(row: Row, body: Body) -> bool:
+def _is_faulty_row(row: GridRow, body: Body) -> bool:
     """Whether a row above the first full one belongs to a table without a header."""
     first = next(str(cell) for cell in row.cells if cell != "")
     numbers = sum(map(is_number, row.cells))
@@ -136,16 +137,16 @@ def _is_faulty_row(row: Row, body: Body) -> bool:
     return bool(same_series(first, body.names)) or (numbers > 0 and not remark)
 
 
-def _is_units(row: Row, body: Body) -> bool:
+def _is_units(row: GridRow, body: Body) -> bool:
     cells = [str(cell) for k, cell in enumerate(row.cells) if k in body.columns and cell != ""]
-    units = sum(bool(unit_named(cell)) or cell[0] + cell[-1] in ("()", "[]") for cell in cells)
+    units = sum(is_only_measure(cell) or cell[0] + cell[-1] in ("()", "[]") for cell in cells)
     if row.cells[body.indent : body.indent + 1] in ([""], ["-"]):  # else it may be a faulty job
         units += cells.count("-")
     lettered = len(set(cells)) == len(cells) > 1 and all(len(cell) == 1 for cell in cells)
     return 2 * units >= len(cells) > 0 and not lettered and not any(map(is_number, row.cells))
 
 
-def _with_row_above(labels: list[str], row: Row) -> list[str]:
+def _with_row_above(labels: list[str], row: GridRow) -> list[str]:
     """Fill gaps from a row of group names: a cell that is merged downwards has its text there."""
     if len(row.cells) - row.cells.count("") < 2 or any(map(is_number, row.cells)):
         return labels

@@ -1,17 +1,20 @@
 """A table with a row for each operation: job, machine and time, in any order."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, groupby
 
 from pfsp_gpu.formats.grid import Cell, NoShopError
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells, Layout, Rows, Undecided
+from pfsp_gpu.formats.measures import measure_in
+from pfsp_gpu.formats.moments import is_date
 from pfsp_gpu.formats.numerals import is_number, whole
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.formats.tables.doubts import check_no_setups
+from pfsp_gpu.formats.tables.facts import fact_columns, fact_series, is_carried
 from pfsp_gpu.formats.tables.orientation import leaning
 from pfsp_gpu.formats.tables.table import Table
-from pfsp_gpu.formats.tables.wide import per_job_columns
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.limits import check_size
 
@@ -78,32 +81,38 @@ def _crossed_columns(table: Table) -> tuple[int, int] | None:
 
 def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool = False) -> Layout:
     check_no_setups(table)
-    per_job = per_job_columns(table, job)
-    time = _time_column(table, {job, stage, step, *per_job.values()})
+    per_job, rest = fact_columns(table, {job, stage, step})
+    time = _time_column(table, rest)
     operations, notes = _operations(table, job, stage)
     route = _route(table, operations, stage, step)
-    unit = table.labels[time].unit
+    measure = measure_in(table.header[time])
     stages = [
         replace(
             table.series(time, [rows[machine] for rows in operations.values()]),
             label=f"M{machine}" if is_number(machine) else str(machine),
-            unit=unit,
+            measure=replace(measure, name=""),
         )
         for machine in route
     ]
-    used = {job, stage, step, time, *per_job.values()}
-    notes += [f"{table.column_name(k)} ignored" for k in range(len(table.header)) if k not in used]
+    if "quantity" in per_job and not measure.needs_quantity:  # it may differ from step to step
+        rest += (
+            per_job.pop("quantity") if _varies(table, per_job["quantity"][0], operations) else []
+        )
+    spare = [k for k in rest if k != time and is_carried(table, k)]
+    spare = [k for k in spare if not _varies(table, k, operations)]
+    notes += [f"{table.column_name(k)} ignored" for k in rest if k not in (time, *spare)]
+    once = partial(_once_per_job, table, operations)
     return Layout(
         "a row for each operation" + (f" with jobs in {table.column_name(job)}" * say_jobs),
         stages,
         names=table.series(job, [min(rows.values()) for rows in operations.values()]),
-        per_job={key: _once_per_job(table, k, operations) for key, k in per_job.items()},
+        per_job={key: fact_series(once, columns) for key, columns in per_job.items()},
+        spare=list(map(once, spare)),
         notes=(*notes, *table.notes),
     )
 
 
-def _time_column(table: Table, taken: set[int | None]) -> int:
-    free = [k for k in range(len(table.columns)) if k not in taken]
+def _time_column(table: Table, free: list[int]) -> int:
     for roles in (("time",), ("", "step", "machine", "total")):
         found = [k for k in free if table.labels[k].role in roles and table.numbers[k]]
         if len(found) > 1:
@@ -183,12 +192,20 @@ def _step_number(cell: Cell) -> int | None:
     return whole(cell) if is_number(cell) else None if label.role == "work" else label.number
 
 
-def _once_per_job(table: Table, column: int, operations: Operations) -> JobCells:
+def _varies(table: Table, column: int, operations: Operations) -> bool:
+    """Whether any job has two values in a column."""
+    cells = table.columns[column]
+    return any(
+        len({cells[row] for row in rows.values()} - {""}) > 1 for rows in operations.values()
+    )
+
+
+def _once_per_job(table: Table, operations: Operations, column: int) -> JobCells:
     cells, picked = table.columns[column], []
     for name, rows in operations.items():
         given = [row for row in rows.values() if cells[row] != ""] or list(rows.values())
         for row in given:
-            if cells[row] != cells[given[0]] and is_number(cells[row]):
+            if cells[row] != cells[given[0]] and (is_number(cells[row]) or is_date(cells[row])):
                 raise InputError(
                     f"{table.place(row, column)}: job {quoted(name)} has both "
                     f"{quoted(cells[given[0]])} and {quoted(cells[row])} here."

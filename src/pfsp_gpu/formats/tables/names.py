@@ -1,6 +1,6 @@
 """Finding the column that names a table's rows, so that ids are never taken for a machine."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
 from pfsp_gpu.formats.grid import Cell
@@ -12,9 +12,10 @@ from pfsp_gpu.model.errors import InputError
 _TAKEN = ("due", "release", "weight", "setup", "total", "other", "route")
 
 
-def name_column(table: Table) -> int | None:
+def name_column(table: Table, stages: Collection[int] = ()) -> int | None:
     """By its label if possible; else the first column of text; else a first column that counts."""
     filled = [k for k, column in enumerate(table.columns) if column.count("") < table.height]
+    filled = [k for k in filled if k not in stages]
     titled = [
         k
         for role in ("job", "task", "id")
@@ -24,7 +25,7 @@ def name_column(table: Table) -> int | None:
     titled.sort(key=lambda k: table.labels[k].role == "id" and not table.is_text(k))
     texts = [k for k in filled if table.is_text(k) and not _is_taken(table, k)]
     texts = [k for k in texts if k == filled[0] or table.columns[k].count("") * 2 < table.height]
-    if table.labels[0].role in ("machine", "step") and table.labels[0].is_bare:
+    if table.labels[0].role in ("machine", "step") and table.labels[0].is_bare and 0 not in stages:
         return 0
     if titled:
         return next((k for k in titled if _are_distinct(table.columns[k])), titled[0])
@@ -47,7 +48,7 @@ def are_order_numbers(cells: Sequence[Cell], others: Iterable[Sequence[Cell]]) -
 
 def _is_taken(table: Table, column: int) -> bool:
     label = table.labels[column]
-    return label.is_stage or label.role in _TAKEN
+    return label.is_stage or label.role in _TAKEN or bool(label.topic)
 
 
 def _are_distinct(cells: Sequence[Cell]) -> bool:

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import compress, count, groupby, pairwise, zip_longest
 from statistics import mode
 
-from pfsp_gpu.formats.grid import Cell, Grid, Name, NoShopError, Row, are_plain, check_cells
+from pfsp_gpu.formats.grid import Cell, Grid, GridRow, Name, NoShopError, are_plain, check_cells
 from pfsp_gpu.formats.labels import same_series, understand
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.tables.header import Body, find_header
@@ -41,11 +41,11 @@ def find_tables(grid: Grid) -> list[Table]:
     return tables
 
 
-def _blocks(rows: list[Row], patterns: _Patterns) -> Iterator[list[Row]]:
+def _blocks(rows: list[GridRow], patterns: _Patterns) -> Iterator[list[GridRow]]:
     """Split the rows where a new table begins."""
     numbers = [len(patterns[row.number]) for row in rows]
     start, height, widest = 0, 0, 0  # of the block so far; the last two count numbers
-    lead: Row | None = None  # the row over the block's first numbers
+    lead: GridRow | None = None  # the row over the block's first numbers
     for has_numbers, group in groupby(range(len(rows)), key=lambda k: numbers[k] > 0):
         run = list(group)
         if has_numbers:
@@ -61,7 +61,7 @@ def _blocks(rows: list[Row], patterns: _Patterns) -> Iterator[list[Row]]:
         yield from _bare_matrices(rows[start:], numbers[start:])
 
 
-def _begins_table(rows: list[Row], lead: Row | None) -> bool:
+def _begins_table(rows: list[GridRow], lead: GridRow | None) -> bool:
     """Whether the text between two rows of numbers is a title or a header, and not a faulty job."""
     before, *text, after = rows
     gap = text[0].number > before.number + 1
@@ -77,7 +77,7 @@ def _begins_table(rows: list[Row], lead: Row | None) -> bool:
     return gap or bool(same_series(str(text[-1].cells[-1]), [str(lead.cells[-1])]))
 
 
-def _bare_matrices(rows: list[Row], numbers: list[int]) -> list[list[Row]]:
+def _bare_matrices(rows: list[GridRow], numbers: list[int]) -> list[list[GridRow]]:
     """Empty rows part several matrices of numbers, unless they look like stray gaps in one."""
     if numbers != [len(row.cells) for row in rows]:
         return [rows]
@@ -88,7 +88,7 @@ def _bare_matrices(rows: list[Row], numbers: list[int]) -> list[list[Row]]:
     return parts if alike and min(shapes)[0] > 2 else [rows]
 
 
-def _table(grid: Grid, rows: list[Row], body: Body) -> Table:
+def _table(grid: Grid, rows: list[GridRow], body: Body) -> Table:
     header, header_id, start = find_header(rows, body, spaced=grid.separator == " ")
     above = [str(cell) for row in rows[:start] if row.number != header_id for cell in row.cells]
     # A printed report repeats its header on each page.
@@ -101,7 +101,7 @@ def _table(grid: Grid, rows: list[Row], body: Body) -> Table:
     return _without_margins(replace(table, header_id=header_id, above=" ".join(above), notes=notes))
 
 
-def _body(rows: list[Row], patterns: _Patterns) -> Body:
+def _body(rows: list[GridRow], patterns: _Patterns) -> Body:
     """The pattern of numbers that most of the block follows. Short rows have little say."""
     uses = Counter(patterns[row.number] for row in rows)
     columns = max(reversed(uses), key=lambda pattern: uses[pattern] * len(pattern) ** 1.5)
@@ -110,7 +110,7 @@ def _body(rows: list[Row], patterns: _Patterns) -> Body:
     return Body(columns, indent, mode(map(len, full[::-1])), [str(cells[indent]) for cells in full])
 
 
-def _remarks(rows: list[Row], body: Body) -> set[int]:
+def _remarks(rows: list[GridRow], body: Body) -> set[int]:
     """The numbers of the rows that are headings between the jobs, or footnotes under them."""
     stop = next((k + 1 for k in reversed(range(len(rows))) if body.is_full(rows[k])), 0)
     found = {row.number for last, row in pairwise(rows[:stop]) if _is_heading(row, last, body)}
@@ -120,7 +120,7 @@ def _remarks(rows: list[Row], body: Body) -> set[int]:
     return found
 
 
-def _is_footnote(row: Row, body: Body, apart: bool) -> bool:
+def _is_footnote(row: GridRow, body: Body, apart: bool) -> bool:
     """Whether a row under the last full one is a remark, and not a job that lacks times."""
     column, first = next((k, str(cell)) for k, cell in enumerate(row.cells) if cell != "")
     if understand(first).role in ("total", "statistic") or column >= body.columns[-1] > body.indent:
@@ -135,18 +135,18 @@ def _is_footnote(row: Row, body: Body, apart: bool) -> bool:
     return _filled(row) == 1 and (wordy or like_a_name is False)
 
 
-def _is_heading(row: Row, previous: Row, body: Body) -> bool:
+def _is_heading(row: GridRow, previous: GridRow, body: Body) -> bool:
     text = str(row.cells[-1])
     if _filled(row) > 1 or is_number(text) or same_series(text, body.names):
         return False
     return row.number > previous.number + 1 or text.endswith(":")
 
 
-def _filled(row: Row) -> int:
+def _filled(row: GridRow) -> int:
     return len(row.cells) - row.cells.count("")
 
 
-def _rectangle(grid: Grid, header: list[str], rows: list[Row]) -> Table:
+def _rectangle(grid: Grid, header: list[str], rows: list[GridRow]) -> Table:
     head: list[Cell] = [Name(label) for label in header]
     columns = list(zip_longest(head, *(row.cells for row in rows), fillvalue=""))
     return Table(

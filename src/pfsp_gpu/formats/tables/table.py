@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from pfsp_gpu.formats.grid import Cell, Grid, are_plain
 from pfsp_gpu.formats.labels import Label, understand_header
 from pfsp_gpu.formats.layout import JobCells
+from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.numerals import is_number
 
 
@@ -21,6 +22,7 @@ class Table:
     flipped: bool = False  # rows here are columns in the grid
     above: str = ""  # the text over the header
     notes: tuple[str, ...] = ()
+    omitted: frozenset[int] = frozenset()  # the ids of the columns that --ignore has left out
 
     @property
     def height(self) -> int:
@@ -66,7 +68,7 @@ class Table:
             cells if rows is None else [cells[row] for row in rows],
             lambda k: self.place(picked[k], column) + known_as,
             label.rstrip(" :"),
-            self.labels[column].unit,
+            measure_in(label),
         )
 
     def with_rows(self, rows: Sequence[int], *notes: str) -> "Table":

@@ -1,12 +1,17 @@
 """A table with a row for each job: which columns are machines, and which rows are jobs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from pfsp_gpu.formats.choices import WantedStage, positions
 from pfsp_gpu.formats.grid import NoShopError
 from pfsp_gpu.formats.labels import same_series, understand
 from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, JobCells, Layout
+from pfsp_gpu.formats.lookup import folded
+from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.formats.tables.doubts import check_jobs, check_stages
+from pfsp_gpu.formats.tables.facts import fact_columns, fact_series, is_carried
 from pfsp_gpu.formats.tables.names import are_order_numbers
 from pfsp_gpu.formats.tables.table import Table
 from pfsp_gpu.formats.tables.totals import is_summary
@@ -15,49 +20,51 @@ from pfsp_gpu.model.errors import InputError, quoted
 _NEVER_TIMES = (*PER_JOB, "job", "id", "total", "other", "setup", "detail", "route", "instance")
 
 
-def wide_layout(table: Table, names: int | None) -> Layout:
+def wide_layout(
+    table: Table, names: int | None, wanted: Sequence[WantedStage] | None = None
+) -> Layout:
     """Read a table whose rows are jobs, named in the column `names`."""
     table = _without_summary_rows(table, names)
-    routes = _route_columns(table, names)
-    stages = _time_columns(table, names, routes)
-    series = _stage_series(table, _in_route_order(table, stages), repeats_allowed=bool(routes))
-    if not routes:
-        check_stages(table, stages, names)
+    if wanted:
+        stages = positions(wanted, table.header, "row" if table.flipped else "column")
+        notes: list[str] = []
+        series = [_called(table.series(k), w.name) for k, w in zip(stages, wanted, strict=True)]
+    else:
+        stages, series, notes = _found_stages(table, names)
     if names is not None:
         check_jobs(table, names)
-    per_job = per_job_columns(table, names)
-    used = {names, *stages, *per_job.values()}
-    ignored = [table.column_name(k) for k in range(len(table.columns)) if k not in used]
+    per_job, rest = fact_columns(table, {names, *stages})
+    spare = [k for k in rest if is_carried(table, k)]
     named = names is not None and any(cell != "" for cell in table.columns[names])
-    notes = [f"{name} ignored" for name in ignored]
     if names is not None and table.numbers[names] and not (table.header[names] or table.flipped):
         notes.insert(0, f"ids in {table.column_name(names)}")
-    if _in_route_order(table, stages) != stages:
-        notes.append("machines in the order of their numbers")
+    notes += [f"{table.column_name(k)} ignored" for k in rest if k not in spare]
     return Layout(
         ROW_FOR_EACH["machines" if table.flipped else "jobs"],
         series,
         names=table.series(names) if named and names is not None else None,
-        per_job={key: table.series(column) for key, column in per_job.items()},
+        per_job={key: fact_series(table.series, columns) for key, columns in per_job.items()},
+        spare=list(map(table.series, spare)),
         notes=(*notes, *table.notes),
     )
 
 
-def per_job_columns(table: Table, names: int | None) -> dict[str, int]:
-    """The columns of release dates, due dates and weights; of two, the one with numbers."""
-    found: dict[str, int] = {}
-    for k, label in enumerate(table.labels):
-        if label.role not in PER_JOB or k == names:
-            continue
-        rival = found.get(label.role)
-        if rival is not None and table.numbers[rival] and table.numbers[k]:
-            raise InputError(
-                f"{table.place(-1, k)}: both {quoted(table.header[rival])} and "
-                f"{quoted(table.header[k])} look like the {label.role} column. Remove one."
-            )
-        if rival is None or table.numbers[k]:
-            found[label.role] = k
-    return found
+def _found_stages(table: Table, names: int | None) -> tuple[list[int], list[JobCells], list[str]]:
+    """The columns that look like machines, their cells in route order, and notes."""
+    routes = _route_columns(table, names)
+    stages = _time_columns(table, names, routes)
+    route = _in_route_order(table, stages)
+    series = _stage_series(table, route, repeats_allowed=bool(routes))
+    if not routes:
+        check_stages(table, stages, names)
+    return stages, series, ["machines in the order of their numbers"] * (route != stages)
+
+
+def _called(series: JobCells, name: str) -> JobCells:
+    """The column "Press time (h)" is the machine "Press", if the user calls it that."""
+    if folded(name) in (folded(series.label), folded(series.measure.name)):
+        return series
+    return replace(series, measure=replace(series.measure, name=measure_in(name).name))
 
 
 def _time_columns(table: Table, names: int | None, routes: list[int]) -> list[int]:
@@ -99,7 +106,7 @@ def _holds_times(table: Table, column: int) -> bool:
         return not all(understand(str(cell)).is_stage for cell in cells)
     if label.role in _NEVER_TIMES or (label.role in ("machine", "task") and label.is_bare):
         return False
-    if label.unit:
+    if label.unit or measure_in(table.header[column]).needs_quantity:
         return True
     numbers = table.numbers[column]
     if numbers < table.height and (not numbers or len(set(cells) - {""}) > 3 * numbers):

@@ -1,0 +1,180 @@
+"""From the sheets of a workbook to the draft of each shop in it."""
+
+from collections import defaultdict
+from copy import deepcopy
+from dataclasses import replace
+from datetime import datetime
+
+from pfsp_gpu.formats.account import Account
+from pfsp_gpu.formats.build import drafted, layouts_in
+from pfsp_gpu.formats.choices import Choices
+from pfsp_gpu.formats.draft import Draft
+from pfsp_gpu.formats.grid import Grid, on_sheet
+from pfsp_gpu.formats.layout import Layout
+from pfsp_gpu.formats.lookup import Lookup
+from pfsp_gpu.formats.moments import as_text
+from pfsp_gpu.formats.numerals import is_number
+from pfsp_gpu.formats.plant.changeovers import ChangeoverReader
+from pfsp_gpu.formats.plant.form import Form, place_on
+from pfsp_gpu.formats.plant.hours import add_downtime, add_shifts, read_beginning
+from pfsp_gpu.formats.plant.joined import joined
+from pfsp_gpu.formats.plant.kinds import form_of, kind_of
+from pfsp_gpu.formats.plant.machines import add_machine_facts, machine_list, wanted_stages
+from pfsp_gpu.formats.plant.route import Route
+from pfsp_gpu.formats.plant.squares import find_squares
+from pfsp_gpu.formats.sheets import choose_sheet, holds_numbers, refuse_job_shop, refuse_rates
+from pfsp_gpu.formats.words import mentions
+from pfsp_gpu.formats.workbook import sheet_grids, with_midnights
+from pfsp_gpu.model.errors import InputError, quoted
+
+_USUAL_COLUMNS = {
+    "shifts": "the columns Machine, Days, From and To",
+    "downtime": "the columns Machine, From and To",
+    "changeovers": "the columns Machine, From, To and Minutes, or a grid with the same names down "
+    "the side and along the top",
+}
+
+
+class Book:
+    """A workbook whose sheets are sorted by kind."""
+
+    def __init__(self, data: bytes, choices: Choices) -> None:
+        self._data, self._choices, self._account = data, choices, Account()
+        grids = sheet_grids(data, choices.sheet, self._is_wanted)
+        self._sheets = _by_kind(grids, choices.sheet is not None)
+        self._machines = self._machine_list()
+        self._listed = wanted_stages(self._machines, choices.ignore) if self._machines else None
+        self._choices = replace(
+            choices, stages=choices.stages or self._listed, begins=self._beginning()
+        )
+        candidates = self._sheets[""][: 1 if choices.sheet is not None else None]
+        self._orders = choose_sheet(candidates, [s.name for s in self._choices.stages or ()])
+        for grid in grids:
+            if grid is not self._orders:
+                refuse_job_shop(grid)
+
+    def drafts(self) -> list[Draft]:
+        with on_sheet(self._orders):
+            return list(map(self._draft, layouts_in(self._orders, self._choices)))
+
+    def _is_wanted(self, sheet: str, visible: bool) -> bool:
+        omitted = self._choices.ignore.has(sheet)
+        if omitted or not visible:
+            self._account.pass_over(f"sheet {sheet}", "" if omitted else "it is hidden")
+        return visible and not omitted
+
+    def _draft(self, layout: Layout) -> Draft:
+        choices, account, unread = self._choices, deepcopy(self._account), list[Grid]()
+        if not choices.deteriorating:
+            refuse_rates(self._orders, layout)
+        for grid in self._sheets[""]:
+            if grid is not self._orders:
+                wider = joined(layout, grid, choices.ignore, account)
+                layout, unread = (wider, unread) if wider else (layout, [*unread, grid])
+        layout = replace(layout, left_out=(*layout.left_out, *self._off_the_route(layout)))
+        draft = drafted(layout, self._orders, choices, account)
+        route = Route(draft)
+        if self._machines:
+            add_machine_facts(draft, self._machines, route)
+        changeovers = ChangeoverReader(draft, route)
+        for grid in self._sheets["changeovers"]:
+            self._add_changeovers(grid, changeovers, route, account)
+        for grid in (*self._sheets["squares"], *unread):
+            _add_unnamed_squares(grid, changeovers, route, account)
+        for grid in self._sheets["shifts"]:
+            add_shifts(draft, _needed_form(grid, "shifts"), route)
+        for grid in self._sheets["downtime"]:
+            add_downtime(draft, _needed_form(with_midnights(self._data, grid), "downtime"), route)
+        return draft
+
+    def _machine_list(self) -> Form | None:
+        lists = []
+        for grid in self._sheets["machines"]:
+            form = form_of(grid, "machines")
+            if form and form.rows and "machine" in form.columns:
+                lists.append(machine_list(form, self._choices.ignore, self._account))
+            else:
+                self._account.pass_over(f"sheet {grid.sheet}", "it has no names under Machine")
+        if len(lists) > 1:
+            first, second = (quoted(form.grid.sheet) for form in lists[:2])
+            raise InputError(
+                f"the sheets {first} and {second} both list the machines. Leave one out with "
+                "--ignore."
+            )
+        return lists[0] if lists else None
+
+    def _beginning(self) -> datetime | None:
+        begins = self._choices.begins
+        for grid in self._sheets["plan"]:
+            if begins:
+                self._account.pass_over(f"sheet {grid.sheet}", "the beginning is given already")
+            else:
+                begins = read_beginning(grid, self._account)
+        return begins
+
+    def _off_the_route(self, layout: Layout) -> list[str]:
+        """The names that rules may use, although an option has left their machines out."""
+        names = list(self._choices.ignore.names)
+        if self._choices.stages is not self._listed:
+            names += [series.measure.name for series in layout.spare]
+            names += [stage.name for stage in self._listed or ()]
+        return names
+
+    def _add_changeovers(
+        self, grid: Grid, changeovers: ChangeoverReader, route: Route, account: Account
+    ) -> None:
+        form = form_of(grid, "changeovers")
+        keys = set(form.columns) if form else set()
+        squares = [] if {"from", "to", "time"} <= keys else find_squares(grid)
+        for square in squares:
+            changeovers.add_square(grid, square)
+        if squares:
+            return
+        heads = Lookup(as_text(cell) for row in grid.rows[:5] for cell in row.cells)
+        if form and len(keys) > 1:
+            changeovers.add_rules(form)
+        elif all(map(heads.all, route.names)) or not mentions(grid.sheet or "", "changeovers"):
+            account.pass_over(f"sheet {grid.sheet}", "it has no From and To")
+        else:
+            raise _unreadable(grid, "changeovers")
+
+
+def _by_kind(grids: list[Grid], first_is_chosen: bool) -> dict[str, list[Grid]]:
+    """Under "" are the sheets that may hold the jobs. Some sheet must, whatever it looks like."""
+    filled = [grid for k, grid in enumerate(grids) if grid.rows or (first_is_chosen and not k)]
+    sheets = defaultdict(list)
+    for k, grid in enumerate(filled):
+        sheets["" if len(filled) == 1 or (first_is_chosen and not k) else kind_of(grid)].append(
+            grid
+        )
+    if not any(map(holds_numbers, sheets[""])) and not first_is_chosen:
+        return defaultdict(list, {"": filled or grids})
+    return sheets
+
+
+def _add_unnamed_squares(
+    grid: Grid, changeovers: ChangeoverReader, route: Route, account: Account
+) -> None:
+    """A grid is one of changeovers if it names the jobs or families, whatever its sheet's name."""
+    squares = find_squares(grid)
+    if squares and all(map(is_number, squares[0].names)):  # numbered jobs and machines look so too
+        titles = (grid.sheet or "", squares[0].corner)
+        squares = squares if any(map(route.named_in, titles)) else []
+    if squares and changeovers.knows(squares[0].names):
+        for square in squares:
+            changeovers.add_square(grid, square)
+    else:
+        account.pass_over(f"sheet {grid.sheet}")
+
+
+def _needed_form(grid: Grid, kind: str) -> Form:
+    if form := form_of(grid, kind):
+        return form
+    raise _unreadable(grid, kind)
+
+
+def _unreadable(grid: Grid, kind: str) -> InputError:
+    return InputError(
+        f"{place_on(grid, grid.rows[0].number, 0)}: a sheet of {kind} needs "
+        f"{_USUAL_COLUMNS[kind]}. Write it so, or leave it out with --ignore."
+    )

@@ -1,0 +1,148 @@
+"""A sheet with a row for each rule, and columns that are known by their labels."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+
+from pfsp_gpu.formats.account import Account
+from pfsp_gpu.formats.choices import Omissions
+from pfsp_gpu.formats.grid import Cell, Grid, GridRow
+from pfsp_gpu.formats.layout import JobCells
+from pfsp_gpu.formats.measures import measure_in
+from pfsp_gpu.formats.moments import as_text, is_date
+from pfsp_gpu.formats.numerals import is_number
+from pfsp_gpu.model.errors import InputError, quoted, suggestion
+
+Meaning = Callable[[str], str]
+"""From a label to the key of its column, or ""."""
+
+REACH = 30  # rows in which a header is looked for
+
+
+@dataclass(frozen=True)
+class Form:
+    grid: Grid
+    header: GridRow
+    columns: Mapping[str, list[int]]  # by key
+    rows: list[GridRow]
+
+    @property
+    def name(self) -> str:
+        return f"sheet {self.grid.sheet}"
+
+    def label(self, column: int) -> str:
+        return as_text(cell_in(self.header, column))
+
+    def place(self, row: GridRow, column: int) -> str:
+        return place_on(self.grid, row.number, column)
+
+    def series(self, column: int) -> JobCells:
+        label = self.label(column)
+        cells = [cell_in(row, column) for row in self.rows]
+        return JobCells(cells, lambda k: self.place(self.rows[k], column), label, measure_in(label))
+
+    def column(self, key: str) -> JobCells:
+        """The one column of a key. It is blank if the sheet has none."""
+        match self.columns.get(key, []):
+            case []:
+                rows, sheet = self.rows, quoted(self.grid.sheet)
+                return JobCells([""] * len(rows), lambda k: f"sheet {sheet}: row {rows[k].number}")
+            case [column]:
+                return self.series(column)
+            case columns:
+                first, second = (quoted(self.label(k)) for k in columns[:2])
+                raise InputError(
+                    f"{self.place(self.header, columns[1])}: {first} and {second} look like the "
+                    "same thing. Remove one, or leave it out with --ignore."
+                )
+
+    def checked(
+        self,
+        labels: Mapping[str, str],
+        needed: Collection[str],
+        ignore: Omissions,
+        account: Account,
+    ) -> "Form":
+        """Without the rows and columns that play no part, each of which goes on the account.
+
+        `labels` gives the usual label for each key.
+        """
+        width = max(len(row.cells) for row in (self.header, *self.rows))
+        omitted = ignore.labels([self.label(k) for k in range(width)])
+        kept = {key: [k for k in ks if k not in omitted] for key, ks in self.columns.items()}
+        form = replace(self, columns={key: columns for key, columns in kept.items() if columns})
+        lacking = [label for key, label in labels.items() if key not in form.columns]
+        for k in sorted(set(range(width)).difference(*form.columns.values())):
+            if k not in omitted and (near := _near(self.label(k), lacking)):
+                raise InputError(
+                    f"{self.place(self.header, k)}: {quoted(self.label(k))} is no column of this "
+                    f"sheet.{near} If not, leave it out with --ignore."
+                )
+            if any(cell_in(row, k) != "" for row in self.rows):
+                account.pass_over(f"column {self.label(k) or k + 1} of {self.name}")
+        for key in (key for key in needed if key not in form.columns):
+            raise InputError(
+                f"{self.place(self.header, len(self.header.cells))}: there is no column "
+                f"{quoted(labels[key])}. Add it, or leave the sheet out with --ignore."
+            )
+        return form._with_rules_only(account)
+
+    def _with_rules_only(self, account: Account) -> "Form":
+        used, rules = [k for columns in self.columns.values() for k in columns], []
+        for row in self.rows:
+            if _is_remark(row) or all(cell_in(row, k) == "" for k in used):
+                account.pass_over(f"row {row.number} of {self.name}")
+            else:
+                rules.append(row)
+        return replace(self, rows=rules)
+
+
+def find_form(grid: Grid, meaning: Meaning) -> Form | None:
+    """The header is the row with the most known labels. Above it are only titles."""
+
+    def columns(row: GridRow) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for k, cell in enumerate(row.cells[:100]):
+            if cell != "" and not is_number(cell) and not is_date(cell):
+                found.setdefault(meaning(str(cell)), []).append(k)
+        found.pop("", None)
+        return found
+
+    def promise(row: GridRow) -> tuple[int, bool, int]:
+        only_words = not any(is_number(cell) or is_date(cell) for cell in row.cells[:100])
+        return len(columns(row)) * only_words, len(filled(row)) > 1, -row.number
+
+    header = max(grid.rows[:REACH], key=promise, default=None)
+    if header is None or not promise(header)[0]:
+        return None
+    rows = [row for row in grid.rows if row.number > header.number and row.cells != header.cells]
+    return Form(grid, header, columns(header), rows)
+
+
+def cell_in(row: GridRow, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def filled(row: GridRow) -> list[Cell]:
+    return [cell for cell in row.cells if cell != ""]
+
+
+def place_on(grid: Grid, row_number: int, column: int) -> str:
+    return f"sheet {quoted(grid.sheet)}: {grid.place(row_number, column)}"
+
+
+def places(columns: Mapping[str, JobCells], row: int) -> Callable[[str], str]:
+    """Where each value of a rule stands."""
+    return lambda key: columns[key].place(row)
+
+
+def _is_remark(row: GridRow) -> bool:
+    """Whether a row holds just a sentence or a heading."""
+    cells = filled(row)
+    text = str(cells[0])
+    wordy = text.count(" ") > 3 or text.endswith(":") or ": " in text
+    return len(cells) == 1 and wordy and not is_date(text)
+
+
+def _near(label: str, usual: list[str]) -> str:
+    """A suggestion, if a label is nearly as long as a usual one and spelt nearly so."""
+    return suggestion(label, [other for other in usual if abs(len(other) - len(label)) < 2])

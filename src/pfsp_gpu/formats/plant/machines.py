@@ -1,0 +1,116 @@
+"""The sheet Machines: the route, and what is said of each stage."""
+
+from dataclasses import replace
+from typing import Any
+
+from pfsp_gpu.formats.account import Account
+from pfsp_gpu.formats.choices import Omissions, WantedStage
+from pfsp_gpu.formats.draft import Draft
+from pfsp_gpu.formats.job_facts import UnusableError, points_in_time
+from pfsp_gpu.formats.labels import understand
+from pfsp_gpu.formats.layout import JobCells
+from pfsp_gpu.formats.moments import as_text
+from pfsp_gpu.formats.numerals import is_number, rough, whole
+from pfsp_gpu.formats.plant.form import Form, filled
+from pfsp_gpu.formats.plant.headings import on_machines
+from pfsp_gpu.formats.plant.route import Route
+from pfsp_gpu.formats.words import is_about, mentions, plain
+from pfsp_gpu.model.errors import InputError, quoted
+from pfsp_gpu.model.limits import MAX_PARALLEL_MACHINES, MAX_STAGES
+
+_LABELS = {
+    "machine": "Machine",
+    "count": "Count",
+    "free_from": "Free from",
+    "max_wait": "Max wait after",
+    "blocking": "Blocking",
+}
+
+
+def machine_list(form: Form, ignore: Omissions, account: Account) -> Form:
+    """The sheet with a row for each stage, in route order."""
+    below = filled(form.rows[0]) if form.rows else []
+    if len(below) == len(filled(form.header)) == 1 and on_machines(str(below[0])) == "machine":
+        form = replace(form, header=form.rows[0], rows=form.rows[1:])  # it was the sheet's title
+    form = _with_named_columns(form).checked(_LABELS, ["machine"], ignore, account)
+    if len(form.rows) > MAX_STAGES:
+        place = form.column("machine").place(MAX_STAGES)
+        raise InputError(f"{place}: this is past the limit of {MAX_STAGES:,} machines.")
+    steps = list(map(rough, form.column("step").cells))
+    if None in steps:
+        return form
+    rows = sorted(zip(steps, form.rows, strict=True), key=lambda pair: pair[0] or 0)
+    return replace(form, rows=[row for _, row in rows])
+
+
+def wanted_stages(form: Form, ignore: Omissions) -> list[WantedStage]:
+    names = form.column("machine")
+    if not all(names.given):
+        place = names.place(names.given.index(False))
+        raise InputError(f"{place}: the machine has no name. Write the label of its column.")
+    wanted = [WantedStage(as_text(cell), names.place(k)) for k, cell in enumerate(names.cells)]
+    omitted = ignore.labels([stage.name for stage in wanted])
+    return [stage for k, stage in enumerate(wanted) if k not in omitted]
+
+
+def add_machine_facts(draft: Draft, form: Form, route: Route) -> None:
+    stages = [route.position(as_text(cell)) for cell in form.column("machine").cells]
+
+    def add(key: str, values: list[Any], default: Any) -> None:
+        by_stage = dict(zip(stages, values, strict=True))
+        draft.fields[key] = [by_stage.get(k, default) for k in range(len(route.names))]
+
+    draft.account.use(f"machines from {form.name}")
+    if "count" in form.columns:
+        add("machines", _counts(form.column("count")), 1)
+    add("blocking", _answers(form.column("blocking")), False)
+    add("max_wait", draft.durations(_blanked(form.column("max_wait"), "none"), "waits"), None)
+    if any((free := _blanked(form.column("free_from"), "now")).given):
+        try:
+            add("free_from", points_in_time(draft, free, None, work=0), None)
+            draft.account.use(f"{free.label} applied")
+        except UnusableError as reason:
+            draft.account.pass_over(f"column {free.label} of {form.name}", str(reason))
+
+
+def _with_named_columns(form: Form) -> Form:
+    """Tell the names from the numbers in columns such as "Step, Stage, No. of machines"."""
+    columns = dict(form.columns)
+    rivals = columns.pop("machine", [])
+    numeric = [k for k in rivals if all(map(is_number, form.series(k).cells))]
+    worded = [k for k in rivals if k not in numeric] or rivals[:1]
+    worded.sort(key=lambda k: understand(form.label(k)).role != "machine")
+    columns["machine"] = worded[:1]
+    for k in (k for k in numeric if k not in columns["machine"]):
+        if mentions(form.label(k), "machines") or plain(form.label(k)) == "nombre":
+            columns.setdefault("count", [k])
+        elif understand(form.label(k)).role == "step":
+            columns.setdefault("step", [k])
+    return replace(form, columns=columns)
+
+
+def _counts(series: JobCells) -> list[int]:
+    counts = [whole(c) if given else 1 for c, given in zip(series.cells, series.given, strict=True)]
+    for k, count in enumerate(counts):
+        if not count or count > MAX_PARALLEL_MACHINES:
+            raise InputError(
+                f"{series.place(k)}: {quoted(as_text(series.cells[k]))} is not a number of "
+                f"machines. Write a whole number from 1 to {MAX_PARALLEL_MACHINES:,}."
+            )
+    return [count or 1 for count in counts]
+
+
+def _answers(series: JobCells) -> list[bool]:
+    words = [plain(as_text(cell)) for cell in series.cells]
+    for k, word in enumerate(words):
+        if series.given[k] and not (is_about(word, "yes") or is_about(word, "no")):
+            raise InputError(
+                f"{series.place(k)}: {quoted(series.cells[k])} is no answer. Write yes or no."
+            )
+    return [is_about(word, "yes") for word in words]
+
+
+def _blanked(series: JobCells, topic: str) -> JobCells:
+    """Words such as "none" or "now" say no more than a blank."""
+    cells = ["" if is_about(plain(as_text(cell)), topic) else cell for cell in series.cells]
+    return replace(series, cells=cells)

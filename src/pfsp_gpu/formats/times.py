@@ -1,0 +1,117 @@
+"""The time of each job on each machine: for its whole quantity, and all in one unit."""
+
+from dataclasses import replace
+from functools import cache
+
+from pfsp_gpu.formats.columns import CLOCK, converted, optional_values, table_values, unit_of
+from pfsp_gpu.formats.draft import Draft
+from pfsp_gpu.formats.layout import JobCells
+from pfsp_gpu.formats.measures import UNIT_NAMES
+from pfsp_gpu.formats.numerals import Value, is_duration
+from pfsp_gpu.formats.words import mentions
+from pfsp_gpu.model.errors import InputError, quoted
+from pfsp_gpu.model.exact import exact_number
+
+
+def stage_times(draft: Draft) -> tuple[list[list[Value]], bool]:
+    """The times by stage, and whether they are the cells' own numbers. Sets the draft's unit."""
+    stages = draft.layout.stages
+    if not draft.choices.deteriorating:
+        _refuse_unclear_rates(stages)
+    times = table_values(list(map(_skips_as_zeros, stages)), draft.mark)
+    units = _units(draft, times)
+    stated = set(units) - {""}
+    mixed = len(stated) > 1 or CLOCK in stated
+    draft.unit = "min" if mixed else "".join(stated)
+    if by_piece := [k for k, series in enumerate(stages) if series.measure.needs_quantity]:
+        quantities = _quantities(draft, stages[by_piece[0]])
+        for k in by_piece:
+            times[k] = _for_all_pieces(stages[k], times[k], quantities)
+    _say_how_quantities_count(draft, by_piece)
+    if mixed:
+        draft.account.use("times in minutes")
+        times = [converted(v, unit or "min", "min") for v, unit in zip(times, units, strict=True)]
+    return times, not (mixed or by_piece)
+
+
+def _units(draft: Draft, times: list[list[Value]]) -> list[str]:
+    """Each stage's unit. Where it stays "", all the others are the same."""
+    stages, is_clock = draft.layout.stages, cache(is_duration)
+    units = [unit_of(series, is_clock) or draft.choices.unit or "" for series in stages]
+    stated = set(units) - {""}
+    bare = [k for k, unit in enumerate(units) if not unit and any(times[k])]
+    by_piece = any(series.measure.needs_quantity for series in stages)
+    if bare and (CLOCK in stated or len(stated) > 1):
+        job = next(job for job, value in enumerate(times[bare[0]]) if value)
+        raise InputError(
+            f"{stages[bare[0]].place(job)}: other times are in hours, minutes or seconds, and "
+            f"{quoted(stages[bare[0]].cells[job])} is not. Write all times in the same way, or "
+            "give its unit with --unit."
+        )
+    if (bare or not stated) and (draft.choices.begins or (by_piece and stated)):
+        which = "times with no unit" if stated else "times"
+        draft.account.use(f"{which} taken as minutes")
+        return [unit or "min" for unit in units]
+    if len(stated) == 1 and (draft.choices.begins or by_piece) and CLOCK not in stated:
+        draft.account.use(f"times in {UNIT_NAMES[stated.pop()]}")
+    return units
+
+
+def _refuse_unclear_rates(stages: list[JobCells]) -> None:
+    for series in stages:
+        if mentions(series.label, "rate") and not series.measure.needs_quantity:
+            raise InputError(
+                f"{series.place(0)}: this looks like a rate, but its label does not say of what. "
+                "Put (pcs/h) or (min/pc) in the label, or leave it out with --ignore."
+            )
+
+
+def _skips_as_zeros(series: JobCells) -> JobCells:
+    """No rate stands for no time, so a dash does."""
+    if not series.measure.rate:
+        return series
+    for job, cell in enumerate(series.cells):
+        if not str(cell).strip("0.,"):
+            raise InputError(
+                f"{series.place(job)}: a rate must be above 0. Write - if the job skips this "
+                "machine."
+            )
+    cells = zip(series.cells, series.given, strict=True)
+    return replace(series, cells=[cell if given else 0 for cell, given in cells])
+
+
+def _quantities(draft: Draft, stage: JobCells) -> list[Value]:
+    if (series := draft.layout.per_job.get("quantity")) is None:
+        kind = "a rate" if stage.measure.rate else "a time per piece"
+        raise InputError(
+            f"{stage.place(0)}: this is {kind}, but no column gives the number of pieces. "
+            "Add a column Qty."
+        )
+    if not all(series.given):
+        raise InputError(
+            f"{series.place(series.given.index(False))}: the cell is empty. Write the job's "
+            "number of pieces."
+        )
+    return [value or 0 for value in optional_values(series, draft.mark)]
+
+
+def _for_all_pieces(series: JobCells, values: list[Value], quantities: list[Value]) -> list[Value]:
+    exact, measure = cache(lambda value: exact_number(value, "")), series.measure
+    pairs = zip(map(exact, values), map(exact, quantities), strict=True)
+    if measure.rate:
+        return [rate and quantity / rate for rate, quantity in pairs]
+    return [time * quantity / measure.pieces for time, quantity in pairs]
+
+
+def _say_how_quantities_count(draft: Draft, by_piece: list[int]) -> None:
+    if (series := draft.layout.per_job.get("quantity")) is None:
+        return
+    names, applied = draft.stage_names, set(by_piece)
+    others = ", ".join(name for k, name in enumerate(names) if k not in applied)
+    if not by_piece:
+        draft.account.use(f"{series.label} not applied: no label says per piece")
+    elif others:
+        pieced = ", ".join(names[k] for k in by_piece)
+        draft.account.use(f"{series.label} applied to {pieced}, and not applied to {others}")
+    else:
+        draft.account.use(f"{series.label} applied to every machine")
