@@ -6,6 +6,7 @@ A plant is a dictionary of the arguments of `Shop`. The reference shares no code
 from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import permutations
+from random import Random
 
 from hypothesis import strategies as st
 
@@ -13,63 +14,64 @@ MINUTE = timedelta(minutes=1)
 MONDAY = datetime(2027, 1, 11)
 DAYS = {"Mon-Fri": range(5), "Sat, Sun": (5, 6), "Fri-Tue": (4, 5, 6, 0, 1), "Mon-Sun": range(7)}
 SHIFTS = [("06:00", "14:00"), ("22:00", "06:00"), ("12:30", "16:45"), ("08:00", "08:00")]
-TIMES = st.sampled_from([45, 200, 0, 90, 480, 15, 133])
-MOMENTS = st.integers(-20, 300).map(lambda k: MONDAY + 30 * k * MINUTE)
+TIMES = [45, 200, 0, 90, 480, 15, 133]
+MOMENTS = [MONDAY + 30 * k * MINUTE for k in range(-20, 200)]
 
 
-@st.composite
-def plants(draw, most_jobs=6, most_machines=2, least_free=0):
-    jobs, stages = draw(st.integers(max(least_free, 1), most_jobs)), draw(st.integers(1, 3))
+def plants(**limits):
+    """From seeds, since Hypothesis's own draws would seldom bring many features together."""
+    return st.integers(0, 2**32).map(lambda seed: random_plant(Random(seed), **limits))
+
+
+def random_plant(dice, most_jobs=6, least_free=0):
+    jobs, stages = dice.randint(max(least_free, 1), most_jobs), dice.randint(1, 3)
     names, machines = [f"J{k}" for k in range(jobs)], [f"S{k}" for k in range(stages)]
 
     def each(count, cells):
-        return [draw(cells) for _ in range(count)]
+        return dice.choices(cells, k=count)
 
-    def maybe(make):
-        return make() if draw(st.booleans()) else None
+    def maybe(value, chance=0.5):
+        return value if dice.random() < chance else None
 
     def shift(machine):
-        start, end = draw(st.sampled_from(SHIFTS))
-        days = draw(st.sampled_from(list(DAYS)))
-        return {"machine": machine, "days": days, "from": start, "to": end}
+        start, end = dice.choice(SHIFTS)
+        return {"machine": machine, "days": dice.choice(list(DAYS)), "from": start, "to": end}
 
     def stop(machine):
-        start = draw(MOMENTS)
-        return {"machine": machine, "from": start, "to": start + draw(TIMES) * MINUTE * 3 + MINUTE}
+        start, minutes = dice.choice(MOMENTS), dice.choice(TIMES) * 3 + 1
+        return {"machine": machine, "from": start, "to": start + minutes * MINUTE}
 
     def changeovers():
         """Rules with equally many blanks take equally long, unless they cannot meet."""
-        sides = st.sampled_from(sorted({*families} - {None}) or names)
+        sides = [*(sorted({*families} - {None}) or names), None]
         times, rules = each(3, TIMES), {}
-        for _ in range(draw(st.integers(1, 5))):
-            key = draw(st.sampled_from([None, *machines])), *each(2, st.none() | sides)
-            rules[key] = times[key.count(None) - 1] if None in key else draw(TIMES)
-        rules[None, draw(st.sampled_from(names)), None] = times[1]
+        for _ in range(dice.randint(1, 5)):
+            key = dice.choice([None, *machines]), *each(2, sides)
+            rules[key] = times[key.count(None) - 1] if None in key else dice.choice(TIMES)
+        rules[None, dice.choice(names), None] = times[1]
         keys = ("machine", "from", "to", "time")
         return [dict(zip(keys, (*key, time), strict=True)) for key, time in rules.items()]
 
-    same_hours = draw(st.sampled_from([False, False, True]))
-    owners = st.none() if same_hours else st.sampled_from([*machines, None])
-    families = each(jobs, st.sampled_from(["red", "blue", None]))
-    widest = draw(st.sampled_from([1, most_machines]))
+    same_hours, families = dice.random() < 0.4, each(jobs, ["red", "blue", None])
+    owners, dates = [None] if same_hours else [*machines, None], MOMENTS + [None] * 100
     return {
         "times": [each(stages, TIMES) for _ in names],
         "job_names": names,
         "stage_names": machines,
-        "machines": each(stages, st.integers(1, widest)),
-        "begins": MONDAY + draw(st.integers(0, 100)) * 30 * MINUTE,
-        "shifts": maybe(lambda: [shift(owner) for owner in [None, *each(2, owners)]]),
-        "downtime": [stop(owner) for owner in each(draw(st.integers(0, 3)), owners)],
-        "release": maybe(lambda: each(jobs, st.none() | MOMENTS)),
-        "due": [draw(MOMENTS), *each(jobs - 1, MOMENTS | st.none())],
-        "weight": maybe(lambda: each(jobs, st.integers(1, 3))),
+        "machines": each(stages, dice.choice([[1], [1, 2, 3]])),
+        "begins": dice.choice(MOMENTS[:120]),
+        "shifts": maybe([shift(owner) for owner in [None, *each(2, owners)]], 0.8),
+        "downtime": [stop(owner) for owner in each(dice.randint(0, 3), owners)],
+        "release": maybe(each(jobs, dates)),
+        "due": [dice.choice(MOMENTS), *each(jobs - 1, dates)],
+        "weight": maybe(each(jobs, [1, 2, 3])),
         "families": families,
-        "changeovers": maybe(changeovers),
-        "setups_before_arrival": draw(st.sampled_from([True, True, False])),
-        "free_from": maybe(lambda: each(stages, st.none() | MOMENTS)),
-        "fixed": draw(st.permutations(names))[: draw(st.integers(0, min(jobs - least_free, 3)))],
-        "blocking": maybe(lambda: each(stages, st.booleans())) or False,
-        "max_wait": maybe(lambda: each(stages, st.none() | TIMES)) if same_hours else None,
+        "changeovers": maybe(changeovers(), 0.7),
+        "setups_before_arrival": dice.random() < 0.7,
+        "free_from": maybe(each(stages, dates)),
+        "fixed": dice.sample(names, min(dice.choice([0, 0, 1, 2]), jobs - least_free)),
+        "blocking": maybe(each(stages, [True, False])) or False,
+        "max_wait": maybe(each(stages, [*TIMES, None]), same_hours * 0.7),
     }
 
 
@@ -84,7 +86,7 @@ class Clock:
             return [row for row in self.plant[key] if row["machine"] == owner]
 
         def covers(shift):
-            now, today = f"{moment:%H:%M}", moment.weekday()
+            now, today = moment.isoformat()[11:16], moment.weekday()
             days, start, end = DAYS[shift["days"]], shift["from"], shift["to"]
             if start < end:
                 return today in days and start <= now < end

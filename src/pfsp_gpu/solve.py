@@ -60,14 +60,11 @@ def _search(run: Run, method: Method) -> None:
     The method then starts again. Even a shortage of memory counts as a failure here, since the
     same piece would meet it again.
     """
-    if run.shop.fixed and run.jobs <= 1:
-        run.offer(run.order)
-        if max(run.shop.machines) == 1:
-            run.raise_bound(run.value)
-        run.over()
-        return
     if method.gpu:
         run.placement.look_for_gpu()
+    if run.jobs <= 1:
+        _take_the_only_order(run)
+        return
     try:
         method.search(run)
     except BackendError as error:
@@ -80,3 +77,10 @@ def _search(run: Run, method: Method) -> None:
             run.stop_reason = "interrupted"
         else:
             raise
+
+
+def _take_the_only_order(run: Run) -> None:
+    run.offer(run.order)
+    if max(run.shop.machines) == 1:  # parallel machines could be given other jobs
+        run.raise_bound(run.value)
+    run.over()

@@ -171,7 +171,7 @@ def test_bad_plants_are_refused(plant, message):
 def test_rules_that_tie_are_fine_where_a_closer_one_settles_it():
     rules = [{"to": "White", "time": 1}, {"from": "Black", "time": 2}]
     rules.append({"from": "Black", "to": "White", "time": 30})
-    assert evaluate(Shop(**BASE, changeovers=rules)).value == 3 + 5 + 30 + 7 + 8 + 1
+    assert evaluate(Shop(**BASE, changeovers=rules)).value == 3 + 5 + 30 + 7 + 8
 
 
 def test_an_order_must_keep_the_fixed_jobs():

@@ -17,7 +17,7 @@ INSERTION_STEPS = 1 / 16  # inserting every job costs about this many steps × j
 def listed_order_will_do(run: Run) -> bool:
     """Offer the order that the run begins with, and say whether there is no more to do."""
     run.offer(run.order)
-    return run.over() or run.jobs == 1
+    return run.over()
 
 
 def offer_rules(run: Run) -> FlatShop | None:

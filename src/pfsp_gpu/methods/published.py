@@ -102,9 +102,6 @@ def _method(
     own_length: bool,
 ) -> Method:
     def search(run: Run) -> None:
-        if run.jobs == 1:
-            run.offer(run.order)
-            return
         rules, schedule, length = cook(run.shop, run.objective, run.settings)
         Annealer(
             run,

@@ -27,7 +27,7 @@ MOST_MIRRORED = 200
 def breaking_ties(search: Search) -> Search:
     def both(run: Run) -> None:
         kind = "makespan" if run.objective.is_makespan else run.objective.kind
-        if kind not in SHARES or not run.shop.exact.due or run.shop.deteriorating or run.jobs < 2:
+        if kind not in SHARES or not run.shop.exact.due or run.shop.deteriorating:
             search(run)
             return
         run.reserve = SHARES[kind] * (run.seconds or 0)

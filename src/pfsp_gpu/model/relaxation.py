@@ -83,6 +83,9 @@ def relax(ticks: TickShop) -> tuple[list[Relaxation], NDArray[Any]]:
         else:
             start = np.maximum(ready, free) + setup
         ready = start + duration
+        if hours := stage.hours:
+            pairs = zip(start.tolist(), duration.tolist(), strict=True)
+            ready[:] = [max(hours.earliest(hours.worked(at) + work), at) for at, work in pairs]
         passed = passed + duration + (0 if ticks.setups_before_arrival else setup)
         # A machine's first job has no changeover, but before it the machine is idle anyway.
         heads, work = start - changeover, changeover + duration

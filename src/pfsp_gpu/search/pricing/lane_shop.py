@@ -109,8 +109,8 @@ def finish(stops: Stops | None, stage: int, start: Vector, work: Vector) -> Vect
         stop = stops.firsts[stage, lowest(start) >> stops.shift]
         while bits(end > stops.spans[stop, 0]):
             off, on = stops.spans[stop, 0], stops.spans[stop, 1]
-            pause = vmax(on - vmax(start, off), 0)
-            end, stop = where((end > off) & (work > 0), end + pause, end), stop + 1
+            paused = vmin(vmax(start, off), on)  # from then until `on`
+            end, stop = where((end > off) & (work > 0), end - paused + on, end), stop + 1
     return end
 
 
