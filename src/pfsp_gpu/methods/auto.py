@@ -18,7 +18,7 @@ SIMMERING = Cooling(hot=1 / 14, cold=1 / 18, rounds=2)  # resampling would herd 
 BRIEF_MELT = MELTING._replace(rounds=20)
 POLISHING = Cooling(hot=1 / 24, cold=1 / 72, rounds=10)
 FEW_JOBS, FEW_OPERATIONS = 32, 640
-WARM, COOL = 0.4, 0.12  # against an anneal that forgets its start
+HOT, WARM, COOL = 0.8, 0.4, 0.12  # against an anneal that forgets its start
 CLEAR_GAIN = 0.004  # as a share of the value
 
 
@@ -54,7 +54,7 @@ def _on_a_line(relay: Relay, shop: FlatShop) -> None:
         return
     if shop.stops:  # Beams cannot see them, and only give the chains a start.
         relay.search(0.15)
-        relay.anneal(1, WARM)
+        relay.anneal(1, WARM if shop.span_price else HOT)
         return
     relay.search(0.3)
     if relay.anneal(0.08, WARM) > CLEAR_GAIN:  # Annealing leads.

@@ -23,6 +23,10 @@ MOST_GROUPED_OPERATIONS = 100_000  # past this, a group's heads and tails crowd 
 ROUNDS = 100
 LEAST_ROUNDS = 20  # shorter ones are joined until they hold a whole sweep, or there are so few
 REPLACED = 1 / 8  # after a round, this share of the chains gives way to the best ones
+# While ties are broken: a rise of the makespan costs so many delays of all jobs, and lateness so
+# much against the makespan. With a lower price, the chains would not find their way back.
+STEEP_SPAN, STEEP_DATES = 10, 2
+TIES_WARMTH = 0.35
 
 NEAR = Move(Kind.SHIFT, reach=15), Move(Kind.INTERCHANGE, reach=15)
 FAR = Move(Kind.SHIFT), Move(Kind.INTERCHANGE)  # a job that is given up belongs at the very end
@@ -51,24 +55,22 @@ def anneal_population(
     return _anneal(run, _guided(shop), _regime(shop), _typical_rise(shop), starts, share, warmth)
 
 
-FIRM, HOT, WARMTH = 1, 1, 0.3
-
-
 def anneal_ties(run: Run, shop: FlatShop, share: float) -> None:
     """From the run's best order, toward those that are as good and better by the other measure.
 
     The chains may give up a little of the first measure on their way, at a steep price.
     """
-    tied, time = shop.with_ties_broken(), shop.typical_time
+    tied, hottest, jobs = shop.with_ties_broken(), shop.typical_time, shop.job_count
     if shop.span_price:
-        second = float(shop.jobs[WEIGHT].mean()) * math.sqrt(shop.job_count)
-        tied = replace(tied, span_price=FIRM * second)
+        weight = float(shop.jobs[WEIGHT].mean())
+        tied = replace(tied, span_price=STEEP_SPAN * weight * jobs)
+        hottest *= weight * math.sqrt(jobs)
     else:
-        second, first = 1, _guided(shop)
-        steep = FIRM * time * math.sqrt(shop.job_count) / _typical_rise(shop)
+        first = _guided(shop)
+        steep = STEEP_DATES * hottest * math.sqrt(jobs) / (_typical_rise(shop) or 1)
         late, delay = first.late_price * steep, first.delay_price * steep
         tied = replace(tied, cap=first.cap, late_price=late, delay_price=delay)
-    _anneal(run, tied, _regime(tied), HOT * time * second, [run.order], share, WARMTH)
+    _anneal(run, tied, _regime(tied), hottest, [run.order], share, TIES_WARMTH)
 
 
 def _anneal(
