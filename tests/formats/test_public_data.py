@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pfsp_gpu import Shop, read_all
+from pfsp_gpu import InputError, Shop, evaluate, read, read_all
 from pfsp_gpu.formats import best_known
 from pfsp_gpu.formats.known import benchmark_name
 from pfsp_gpu.model.objective import MAKESPAN, Objective
@@ -129,3 +129,24 @@ def test_user_files(data):
         ]
         found = [shop.jobs, shop.stages, shop.times.sum(), makespan(shop.times)]
         assert found == pytest.approx(list(map(float, expected))), row["file"]
+
+
+def test_plants(data):
+    for row in rows(data / "plants/expected.csv"):
+        result = evaluate(read(data / "plants" / row["file"], begins=row["from"]))
+        assert (result.makespan, result.exact.tardiness) == (
+            int(row["listed_makespan"]),
+            int(row["listed_tardiness"]),
+        )
+        assert result.ends_at.isoformat(timespec="minutes") == row["listed_ends_at"]
+        assert ";".join(result.late) == row["listed_late"]
+
+
+def test_quantities_and_sheets_among_the_hard_files(data):
+    folder = data / "hard-files"
+    values = {row["file"]: row["value"] for row in rows(folder / "expected.csv")}
+    objectives = {"per-piece.csv": "makespan", "setup-sheet.xlsx": "makespan"}
+    for name, objective in (objectives | {"due-sheet.xlsx": "tardiness"}).items():
+        assert evaluate(read(folder / name), objective=objective).value == int(values[name])
+    with pytest.raises(InputError, match="this is a rate"):
+        read(folder / "rates.xlsx")

@@ -77,7 +77,7 @@ def _with_named_columns(form: Form) -> Form:
     """Tell the names from the numbers in columns such as "Step, Stage, No. of machines"."""
     columns = dict(form.columns)
     rivals = columns.pop("machine", [])
-    numeric = [k for k in rivals if all(map(is_number, form.series(k).cells))]
+    numeric = [k for k in rivals if all(map(is_number, set(form.series(k).cells) - {""}))]
     worded = [k for k in rivals if k not in numeric] or rivals[:1]
     worded.sort(key=lambda k: understand(form.label(k)).role != "machine")
     columns["machine"] = worded[:1]
