@@ -141,6 +141,11 @@ def test_dates_need_a_beginning(save):
         evaluate(shop, objective="tardiness")
 
 
+def test_a_job_set_apart_with_few_numbers_is_no_footnote(save):
+    rows = "Hub,3,1,2,1,3 / Pin,2,2,4,2,3 / Nut,1,3,1,2,3 /  / Big gear,,,,2,3"
+    assert read(save(f"Order,Weight,Fixed,Release,Wash,Booth / {rows}")).jobs == 4
+
+
 def test_a_data_frame():
     frame = pd.DataFrame(
         {

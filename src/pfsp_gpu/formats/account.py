@@ -11,7 +11,7 @@ class Account:
     unused: list[str] = field(default_factory=list)
 
     def use(self, *notes: str) -> None:
-        self.used += notes
+        self.used += [note for note in notes if note not in self.used]
 
     def pass_over(self, what: str, why: str = "") -> None:
         """`what` is such as "column Total" or "sheet Stock"."""

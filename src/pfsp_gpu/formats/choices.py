@@ -86,7 +86,7 @@ def positions(wanted: Sequence[WantedStage], labels: Sequence[str], kind: str) -
     """Where each stage is among the labels, which are those of a `kind` such as "column"."""
     lookup, found = Lookup(labels), dict[int, None]()
     for name, place in wanted:
-        match lookup.all(name):
+        match lookup.machine(name):
             case []:
                 known = [measure_in(label).name or label for label in labels if label]
                 raise unknown_name(place, name, kind, known)

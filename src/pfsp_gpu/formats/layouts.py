@@ -65,12 +65,14 @@ def _with_stages(found: Layout | Undecided, choices: Choices) -> Layout | Undeci
 def _titled(found: Layout | Undecided, table: Table) -> Layout | Undecided:
     """A title such as "Minutes per piece" speaks for the machines whose labels do not."""
     titles = [measure_in_title(text) for text in (table.above, table.grid.sheet or "")]
-    title = next((measure for measure in titles if measure.unit or measure.needs_quantity), None)
+    title = next((measure for measure in titles if measure.is_stated), None)
     if title is None or isinstance(found, Undecided):
         return found
+    if title.needs_quantity and title.name and "quantity" not in found.per_job:
+        return found  # in "Time per part and machine", a part is a job
     stages = [
         series
-        if series.measure.unit or series.measure.needs_quantity
+        if series.measure.is_stated
         else replace(series, measure=replace(title, name=series.measure.name))
         for series in found.stages
     ]
@@ -110,10 +112,10 @@ def _as_promised(found: Layout | Undecided, table: Table) -> Layout | Undecided:
 def _wide_either_way(table: Table, choices: Choices) -> Layout | Undecided:
     wanted = choices.stages or []
     lookup = Lookup(table.header if wanted else [])
-    across = {k for stage in wanted for k in lookup.all(stage.name)}
+    across = {k for stage in wanted for k in lookup.machine(stage.name)}
     names = name_column(table, stages=across)
     down = Lookup(map(str, table.columns[names]) if wanted and names is not None else [])
-    named = "jobs" if across else "machines" if any(down.all(s.name) for s in wanted) else None
+    named = "jobs" if across else "machines" if any(down.machine(s.name) for s in wanted) else None
     single = table.height == len(table.columns) == 1
     match (
         choices.rows or named or orientation(table, names) or ("jobs" if single or wanted else "")

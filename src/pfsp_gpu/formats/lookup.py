@@ -21,8 +21,10 @@ class Lookup:
         """The positions of the labels that fit best."""
         return next((self._positions[key] for key in _keys(name) if key in self._positions), [])
 
-    def first(self, name: str) -> int | None:
-        return next(iter(self.all(name)), None)
+    def machine(self, name: str) -> list[int]:
+        """The same, where 3 may also stand for "M3" or "Machine 3"."""
+        names = (name, f"M{name}", f"Machine {name}") if name.isdecimal() else (name,)
+        return next(filter(None, map(self.all, names)), [])
 
 
 def folded(name: str) -> str:

@@ -4,10 +4,19 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pfsp_gpu.formats.words import is_about, meanings, plain, role_of, word_pattern
+from pfsp_gpu.formats.words import (
+    is_about,
+    meanings,
+    plain,
+    role_of,
+    spaced,
+    word_pattern,
+    words_of,
+)
 
 UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 
+_PER = ("per", "pro", "por", "par", "je")  # unlike the others, these never mean "in"
 _OF_A_STAGE = ("work", "time", "filler", "")
 
 
@@ -22,9 +31,18 @@ class Measure:
     def needs_quantity(self) -> bool:
         return self.rate or self.pieces > 0
 
+    @property
+    def is_stated(self) -> bool:
+        return bool(self.unit) or self.needs_quantity
+
 
 @lru_cache(maxsize=4096)
 def measure_in(label: str) -> Measure:
+    readings = [_measure_in(text) for text in (label, spaced(label))]
+    return next((found for found in readings if found.is_stated), readings[0])
+
+
+def _measure_in(label: str) -> Measure:
     found = list(re.finditer(f"/|{word_pattern().pattern}", label[:100]))
     words = [plain(match[0]) for match in found]
     at = next((k for k in reversed(range(len(found))) if _is_unit(found[k])), None)
@@ -48,10 +66,10 @@ def is_only_measure(text: str) -> bool:
 def measure_in_title(title: str) -> Measure:
     """What a title such as "Times in hours" says of all below it. "Day 3" says nothing."""
     measure = measure_in(title)
-    stated = re.findall(r"(?:[(\[]|\b(?:in|en|em|w)\s)\s*([^\W\d]+)(?![\w ]*\d)", title[:100])
-    timed = any(role_of(plain(word)) == "time" for word in word_pattern().findall(title[:100]))
+    timed = any(role_of(word) == "time" for word in words_of(title[:100]))
     if measure.needs_quantity and (timed or not measure.name or "(" in title):
         return measure
+    stated = re.findall(r"(?:[(\[]|\b(?:in|en|em|w) )([^\W\d]+)\.?(?:[)\]]|$)", title[:200])
     return Measure(unit=next(filter(None, map(unit_named, stated)), ""))
 
 
@@ -64,9 +82,9 @@ def _is_unit(word: re.Match[str]) -> bool:
     if len(word[0]) > 1 and doubt != "unit":
         return True
     ends = re.fullmatch(r"\W*", after) is not None
-    divides = re.match(r"\s*/\s*\w|[ _](per|pro|por|par|je)[ _]", after) is not None
+    divides = re.match(rf"\s*/\s*\w|[ _]({'|'.join(_PER)})[ _]", after) is not None
     if ends:
-        return re.search(r"([(\[/_]|\b(per|pro|por|par|je) )\s*$", before) is not None
+        return re.search(rf"([(\[/_]|\b({'|'.join(_PER)}) )\s*$", before) is not None
     return divides and word[0].islower()
 
 
@@ -87,10 +105,10 @@ def _ratio(found: list[re.Match[str]], words: list[str]) -> _Part | None:
             bracketed = found[k].string[: found[k - 1].start()].endswith(("(", "["))
             if is_about(above, "piece") or (bracketed and not role_of(above)):
                 return range(k - 1, end + 1), 0, True
-            if word != "/" and role_of(above) in _OF_A_STAGE:  # "Zeit/min" is a time in minutes
+            if word in _PER and role_of(above) in _OF_A_STAGE:  # "Zeit/min" is a time in minutes
                 return range(k, end + 1), 0, True
         elif is_about(below, "piece"):
-            if timed or word != "/" or role_of(above) in ("work", "time"):
+            if timed or word != "/" or (len(below) > 1 and role_of(above) in ("work", "time")):
                 return range(k, end + 1), count, False
         elif timed and not (role_of(below) or unit_named(below)) and (below or end > k + 1):
             return range(k, min(end + 1, len(words))), count, False
@@ -103,7 +121,8 @@ def _per_piece_word(words: list[str]) -> _Part | None:
     """A measure such as "each", "Stückzeit" or "unit time"."""
     for k, word in enumerate(words):
         timed = word in ("unit", "piece") and role_of("".join(words[k + 1 : k + 2])) == "time"
-        if timed or is_about(word, "each"):
+        last = all(map(unit_named, words[k + 1 :]))  # unlike in "time of each job"
+        if timed or (is_about(word, "each") and (last or word not in ("each", "ea"))):
             return range(k, k + 1), 1, False
     return None
 

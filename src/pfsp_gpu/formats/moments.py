@@ -117,7 +117,7 @@ def dated(days: JobCells, clocks: JobCells) -> JobCells:
         typed, since = _typed(str(day)), time_of_day(clock)
         if not typed or clock == "" or is_date(clock):
             return day if clock == "" else clock
-        day = str(day).removesuffix(" 00:00:00")
+        day = re.sub(r"[ T]00:00(:00)?$", "", str(day))
         return f"{day} {clock if since is None else clock_text(since)}"
 
     place = clocks.place if any(cell != "" for cell in clocks.cells) else days.place

@@ -6,6 +6,7 @@ from pfsp_gpu.formats.grid import Cell, Grid, NoShopError
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import Layout
 from pfsp_gpu.formats.lookup import Lookup
+from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.formats.tables.table import Table
@@ -52,7 +53,7 @@ def holds_numbers(grid: Grid) -> bool:
 
 def refuse_rates(grid: Grid, layout: Layout) -> None:
     """A sheet such as "Output rate" holds no times, unless its labels say how to get them."""
-    said = any(series.measure.unit or series.measure.needs_quantity for series in layout.stages)
+    said = any(series.measure.is_stated for series in layout.stages)
     if mentions(grid.sheet or "", "rate") and not said:
         raise InputError(
             f"{layout.stages[0].place(0)}: the sheet's name says that this is a rate, and not a "
@@ -72,13 +73,19 @@ def _promise(grid: Grid, stages: Sequence[str]) -> tuple[bool, ...]:
     labels = Lookup(map(str, words) if stages else ())
     return (
         any(numbers),
-        any(map(labels.all, stages)),
+        any(map(labels.machine, stages)),
+        any(measure_in(str(word)).needs_quantity and _is_work(str(word)) for word in words),
         tabular,
         title not in _ELSEWHERE,
         title == "time",
         long_form or _names_stages(words),
         title == "job",
     )
+
+
+def _is_work(text: str) -> bool:
+    """Whether a label such as "Press (min/pc)" has a unit, and is no cost or the like."""
+    return bool(understand(text).unit) and understand(text).role not in _ELSEWHERE
 
 
 def _names_stages(*groups: Sequence[Cell]) -> bool:

@@ -40,6 +40,12 @@ def _units(draft: Draft, times: list[list[Value]]) -> list[str]:
     units = [unit_of(series, is_clock) or draft.choices.unit or "" for series in stages]
     stated = set(units) - {""}
     bare = [k for k, unit in enumerate(units) if not unit and any(times[k])]
+    if len(stated) > 1 and "d" in stated and not draft.choices.stages:
+        raise InputError(
+            f"{stages[units.index('d')].place(0)}: this column is in days, and may or may not be a "
+            "machine. If it is one, list all the machines with --stages. If not, leave it out "
+            "with --ignore."
+        )
     by_piece = any(series.measure.needs_quantity for series in stages)
     if bare and (CLOCK in stated or len(stated) > 1):
         job = next(job for job, value in enumerate(times[bare[0]]) if value)

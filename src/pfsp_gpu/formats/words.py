@@ -15,7 +15,13 @@ def plain(text: str) -> str:
 
 
 def words_of(text: str) -> list[str]:
-    return word_pattern().findall(plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+    joined = re.sub(r"\b(set|change)[- ](ups?|overs?)\b", r"\1\2", plain(spaced(text)))
+    return word_pattern().findall(joined)
+
+
+def spaced(text: str) -> str:
+    """With "DueDate" as "Due Date"."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
 
 
 def role_of(word: str) -> str:

@@ -80,7 +80,9 @@ SAME = {
     "as it is": BOOK,
     "sheets in another sequence": dict(reversed(BOOK.items())),
     "columns in another sequence": {k: [row[::-1] for row in rows] for k, rows in BOOK.items()},
-    "capitals": {k.upper(): [[c.upper() for c in r[0][:4]] + r[0][4:], *r[1:]] for k, r in BOOK.items()},
+    "capitals": {
+        k.upper(): [[c.upper() for c in r[0][:4]] + r[0][4:], *r[1:]] for k, r in BOOK.items()
+    },
     "titles, margins and gaps": {
         name: [[name], ["Week 2"], [], *([None, *row] for row in rows[:2]), []]
         + [[None, *row] for row in rows[2:]]
@@ -115,6 +117,28 @@ SAME = {
             [20, "booth", 1, "2027-01-11 10:00", "no"],
             [10, "WASH", 2, "now", "x"],
         ]
+    ),
+    "codes beside the machines' names": changed(
+        Machines=[
+            ["Machine ID", "Name", "Number", "Free from (h)", "Blocks"],
+            ["W1", "Wash", 2, None, True],
+            ["B1", "Booth", 1, 2, False],
+        ]
+    ),
+    "a unit in the title": changed(
+        Changeovers=[
+            ["Booth, in hours"],
+            ["From", "To", "Time"],
+            ["Black", "White", 1.5],
+            ["White", None, 0.25],
+        ]
+    ),
+    "dates and times apart": changed(
+        Downtime=[
+            ["Resource", "Start date", "Start time", "End date", "End time"],
+            ["Booth", datetime(2027, 1, 12), time(9), datetime(2027, 1, 12), time(11)],
+        ],
+        Holidays=[[date(2027, 1, 13)], [date(2027, 1, 14)]],
     ),
     "time cells": shift("Monday to Friday", time(6), timedelta(hours=14.5)),
     "parts of a day": shift("weekdays", 0.25, 14.5 / 24),
@@ -192,6 +216,37 @@ def test_limits_on_waiting_take_the_unit_of_the_times(workbook):
     assert shop.exact.max_wait.fractions().tolist() == [30, None]
 
 
+def test_a_bare_list_of_machines(workbook):
+    shop = read(workbook({"Route": [["Wash"], ["Booth"]], "Orders": ORDERS}))
+    assert shop.times.tolist() == [[100, 300], [400, 200], [500, 100]]
+
+
+def test_orders_and_times_on_two_sheets(workbook):
+    orders = [["Order", "Customer", "Qty", "Due"], ["A", "Ann", 3, 20], ["B", "Bo", 4, 30]]
+    routing = [["Order", "Kiln (min/pc)", "Glazer (min/pc)"], ["B", 1, 2], ["A", 3, 4]]
+    shop = read(workbook({"Orders": orders, "Routing": routing}))
+    assert (shop.times.tolist(), shop.exact.due.array().tolist()) == ([[4, 8], [9, 12]], [30, 20])
+    assert shop.carried == {"Qty": ("4", "3"), "Customer": ("Bo", "Ann")}
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"Setup": [["Jobs", 3], ["Machines", 2]]},
+        {"Change log": [["Date", "From", "To"], ["2026-01-01", "a", "b"]]},
+        {"Result": [["Machine", "Start", "End", "Duration"], ["M1", 0, 7, 7], ["M2", 7, 8, 1]]},
+        {"Result": [["Job", "Due", "Completion"], [1, 4, 7], [2, 7, 8]]},
+        {"Setup times": [["Job", 1, 2], [1, 4, 4], [2, 5, 5], [3, 6, 6]]},
+        {"Plan": [["Start", "soon"]]},
+    ],
+)
+def test_sheets_that_only_look_like_the_plant(workbook, others):
+    rows = [["Job", "M1", "M2"], [1, 7, 1], [2, 1, 5], [3, 2, 8]]
+    shop = read(workbook({"Data set": rows} | others))
+    assert shop.fingerprint == Shop([[7, 1], [1, 5], [2, 8]]).fingerprint
+    assert shop.description.endswith(f"sheet {next(iter(others))} ignored")
+
+
 def test_nothing_is_passed_over_in_silence(workbook):
     shifts = [["Crew", "Days", "From", "To"], ["Early", "Mon-Fri", "06:00", "14:30"]]
     book = changed(Shifts=shifts, Stock=[["Item", "Left"], ["Tape", 4]], Old=ORDERS)
@@ -252,6 +307,11 @@ def stop(*cells):
         (shift("Mon-Fri", None, None), "'Shifts': cell B2 .*no hours"),
         (shift("Mon-Fri", 6, 14.5), "'Shifts': cell C2 .*not a time of day"),
         (shift("Mon-Fry", 6, 14), "'Shifts': cell A2 .*Mon-Fri"),
+        (
+            changed(Shifts=[["Days", "From", "To", "Break"], ["Mon", 6, 14, 30]]),
+            "'Shifts': cell D2",
+        ),
+        (changed(Machines=[["Machine", "Setup (h)"], ["Wash", 2]]), "'Machines': cell B2 .*Move"),
         (changed(Shifts=BOOK["Shifts"][:1]), "'Shifts': cell A2 .*never opens"),
         (changed(Shifts=[["Days", "From"], ["Mon", 6]]), "'Shifts': cell C1 .*no column 'To'"),
         (stop("Wash", "2027-01-12 09:00", None), "'Downtime': cell C2 .*no end"),

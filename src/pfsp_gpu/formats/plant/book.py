@@ -12,18 +12,17 @@ from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.grid import Grid, on_sheet
 from pfsp_gpu.formats.layout import Layout
 from pfsp_gpu.formats.lookup import Lookup
-from pfsp_gpu.formats.moments import as_text
+from pfsp_gpu.formats.moments import is_date
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.changeovers import ChangeoverReader
-from pfsp_gpu.formats.plant.form import Form, place_on
+from pfsp_gpu.formats.plant.form import REACH, Form, bare_list, filled, place_on
 from pfsp_gpu.formats.plant.hours import add_downtime, add_shifts, read_beginning
 from pfsp_gpu.formats.plant.joined import joined
-from pfsp_gpu.formats.plant.kinds import form_of, kind_of
+from pfsp_gpu.formats.plant.kinds import form_of, kind_by_name, kind_of
 from pfsp_gpu.formats.plant.machines import add_machine_facts, machine_list, wanted_stages
 from pfsp_gpu.formats.plant.route import Route
 from pfsp_gpu.formats.plant.squares import find_squares
 from pfsp_gpu.formats.sheets import choose_sheet, holds_numbers, refuse_job_shop, refuse_rates
-from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.formats.workbook import sheet_grids, with_midnights
 from pfsp_gpu.model.errors import InputError, quoted
 
@@ -78,7 +77,7 @@ class Book:
             add_machine_facts(draft, self._machines, route)
         changeovers = ChangeoverReader(draft, route)
         for grid in self._sheets["changeovers"]:
-            self._add_changeovers(grid, changeovers, route, account)
+            _add_changeovers(grid, changeovers)
         for grid in (*self._sheets["squares"], *unread):
             _add_unnamed_squares(grid, changeovers, route, account)
         for grid in self._sheets["shifts"]:
@@ -88,13 +87,23 @@ class Book:
         return draft
 
     def _machine_list(self) -> Form | None:
+        """A sheet Machines with no header counts if it starts with a label from another sheet."""
+        unheaded = [g for g in self._sheets[""] if _is_bare_list(g)]
+        if not (self._sheets["machines"] or unheaded):
+            return None
+        rows = (row for g in self._sheets[""] if g not in unheaded for row in g.rows[:REACH])
+        labels = Lookup(str(c) for row in rows for c in row.cells[:1000] if not is_number(c))
+        forms = [form_of(grid, "machines") for grid in self._sheets["machines"]]
+        for grid in unheaded:
+            if form := bare_list(grid, "machine", lambda cell: bool(labels.all(str(cell)))):
+                forms.append(form)
+                self._sheets[""].remove(grid)
         lists = []
-        for grid in self._sheets["machines"]:
-            form = form_of(grid, "machines")
-            if form and form.rows and "machine" in form.columns:
-                lists.append(machine_list(form, self._choices.ignore, self._account))
+        for form in filter(None, forms):
+            if form.rows:
+                lists.append(machine_list(form, labels, self._choices.ignore, self._account))
             else:
-                self._account.pass_over(f"sheet {grid.sheet}", "it has no names under Machine")
+                self._account.pass_over(form.name, "it lists no machines")
         if len(lists) > 1:
             first, second = (quoted(form.grid.sheet) for form in lists[:2])
             raise InputError(
@@ -120,36 +129,34 @@ class Book:
             names += [stage.name for stage in self._listed or ()]
         return names
 
-    def _add_changeovers(
-        self, grid: Grid, changeovers: ChangeoverReader, route: Route, account: Account
-    ) -> None:
-        form = form_of(grid, "changeovers")
-        keys = set(form.columns) if form else set()
-        squares = [] if {"from", "to", "time"} <= keys else find_squares(grid)
+
+def _add_changeovers(grid: Grid, changeovers: ChangeoverReader) -> None:
+    form = form_of(grid, "changeovers")
+    keys = set(form.columns if form else ())
+    if not {"from", "to", "time"} <= keys and (squares := find_squares(grid)):
         for square in squares:
             changeovers.add_square(grid, square)
-        if squares:
-            return
-        heads = Lookup(as_text(cell) for row in grid.rows[:5] for cell in row.cells)
-        if form and len(keys) > 1:
-            changeovers.add_rules(form)
-        elif all(map(heads.all, route.names)) or not mentions(grid.sheet or "", "changeovers"):
-            account.pass_over(f"sheet {grid.sheet}", "it has no From and To")
-        else:
-            raise _unreadable(grid, "changeovers")
+    elif form and len(keys) > 1:
+        changeovers.add_rules(form)
+    else:
+        raise _unreadable(grid, "changeovers")
+
+
+def _is_bare_list(grid: Grid) -> bool:
+    """Whether a sheet is named like the machines' and has one column."""
+    one_column = all(len(filled(row)) == 1 for row in grid.rows)
+    return one_column and kind_by_name(grid.sheet or "") == "machines" and not holds_numbers(grid)
 
 
 def _by_kind(grids: list[Grid], first_is_chosen: bool) -> dict[str, list[Grid]]:
     """Under "" are the sheets that may hold the jobs. Some sheet must, whatever it looks like."""
-    filled = [grid for k, grid in enumerate(grids) if grid.rows or (first_is_chosen and not k)]
-    sheets = defaultdict(list)
-    for k, grid in enumerate(filled):
-        sheets["" if len(filled) == 1 or (first_is_chosen and not k) else kind_of(grid)].append(
-            grid
-        )
-    if not any(map(holds_numbers, sheets[""])) and not first_is_chosen:
-        return defaultdict(list, {"": filled or grids})
-    return sheets
+    chosen, others = grids[:first_is_chosen], [g for g in grids[first_is_chosen:] if g.rows]
+    sheets = defaultdict(list, {"": chosen})
+    for grid in others:
+        sheets[kind_of(grid) if len(grids) > 1 else ""].append(grid)
+    if first_is_chosen or any(map(holds_numbers, sheets[""])):
+        return sheets
+    return defaultdict(list, {"": others or grids})
 
 
 def _add_unnamed_squares(
@@ -168,7 +175,8 @@ def _add_unnamed_squares(
 
 
 def _needed_form(grid: Grid, kind: str) -> Form:
-    if form := form_of(grid, kind):
+    form = form_of(grid, kind)
+    if form := form or (bare_list(grid, "date", is_date) if kind == "downtime" else None):
         return form
     raise _unreadable(grid, kind)
 

@@ -39,12 +39,11 @@ class ChangeoverReader:
         draft = self._draft
         form = form.checked(_LABELS, ["time"], draft.choices.ignore, draft.account)
         columns = {key: form.column(key) for key in _LABELS}
-        default = None
-        if not any(columns["machine"].given):
-            default = self._machine_of(form.grid, [form.grid.sheet or ""], form.header.number, 0)
-        elif "machine" in form.columns:
+        if "machine" in form.columns:
             default = self._route.named_in(form.grid.sheet or "")
-        self._add(form.grid, columns, default)
+        else:
+            default = self._machine_of(form.grid, ["", *form.titles], form.header.number, 0)
+        self._add(form.grid, _in_unit_of(columns, form.titles), default)
 
     def add_square(self, grid: Grid, square: Square) -> None:
         corner = square.header.number, square.side
@@ -60,13 +59,9 @@ class ChangeoverReader:
                 "grid runs. Put From down the side and To along the top, and write From / To here."
             )
         titles = [square.corner, *square.titles[::-1], grid.sheet or ""]
-        unit = measure_in(square.corner).unit or next(
-            filter(None, (measure_in_title(title).unit for title in titles)), ""
-        )
         self._adopt_families(square.names)
         columns = _square_as_rules(grid, square, self._idle_names(grid, square))
-        columns["time"] = replace(columns["time"], measure=Measure(unit=unit))
-        self._add(grid, columns, self._machine_of(grid, titles, *corner))
+        self._add(grid, _in_unit_of(columns, titles), self._machine_of(grid, titles, *corner))
 
     def _add(self, grid: Grid, columns: dict[str, JobCells], default: str | None) -> None:
         draft, sheet = self._draft, f"sheet {grid.sheet}"
@@ -158,6 +153,13 @@ class ChangeoverReader:
         return None
 
 
+def _in_unit_of(columns: dict[str, JobCells], titles: list[str]) -> dict[str, JobCells]:
+    """The times get the unit of the first title that gives one, unless they have their own."""
+    units = [columns["time"].measure.unit, *(measure_in_title(title).unit for title in titles)]
+    measure = Measure(unit=next(filter(None, units), ""))
+    return columns | {"time": replace(columns["time"], measure=measure)}
+
+
 def _square_as_rules(grid: Grid, square: Square, idle: set[str]) -> dict[str, JobCells]:
     cells = list(_timed_cells(square, idle))
 
@@ -170,11 +172,12 @@ def _square_as_rules(grid: Grid, square: Square, idle: set[str]) -> dict[str, Jo
         if cell_in(top, k) == "":
             place = place_on(grid, rows[r].number, k)
             raise InputError(f"{place}: no name stands over this cell. Add one, or clear the cell.")
+    times = column([(rows[r].cells[k], rows[r].number, k) for r, k in cells])
     return {
         "machine": column([("", top.number, side)] * len(cells)),
         "from": column([(rows[r].cells[side], rows[r].number, side) for r, _ in cells]),
         "to": column([(top.cells[k], top.number, k) for _, k in cells]),
-        "time": column([(rows[r].cells[k], rows[r].number, k) for r, k in cells]),
+        "time": replace(times, measure=measure_in(square.corner)),
     }
 
 

@@ -29,6 +29,15 @@ class Form:
     def name(self) -> str:
         return f"sheet {self.grid.sheet}"
 
+    @property
+    def titles(self) -> list[str]:
+        """The texts over the header, from the nearest up, and then the sheet's name."""
+        above = [row for row in self.grid.rows[:REACH] if row.number < self.header.number]
+        return [
+            *(" ".join(map(as_text, filled(row))) for row in above[::-1]),
+            self.grid.sheet or "",
+        ]
+
     def label(self, column: int) -> str:
         return as_text(cell_in(self.header, column))
 
@@ -53,6 +62,15 @@ class Form:
                 raise InputError(
                     f"{self.place(self.header, columns[1])}: {first} and {second} look like the "
                     "same thing. Remove one, or leave it out with --ignore."
+                )
+
+    def refuse_any(self, key: str, advice: str) -> None:
+        """Refuse times that the plan would be too short without, but that it cannot take so."""
+        for series in map(self.series, self.columns.get(key, ())):
+            for k in (k for k, cell in enumerate(series.cells) if series.given[k] and cell != 0):
+                raise InputError(
+                    f"{series.place(k)}: {quoted(series.label)} cannot stand on this sheet. "
+                    f"{advice}, or leave the column out with --ignore."
                 )
 
     def checked(
@@ -116,6 +134,14 @@ def find_form(grid: Grid, meaning: Meaning) -> Form | None:
         return None
     rows = [row for row in grid.rows if row.number > header.number and row.cells != header.cells]
     return Form(grid, header, columns(header), rows)
+
+
+def bare_list(grid: Grid, key: str, fits: Callable[[Cell], bool]) -> Form | None:
+    """A sheet with no known label, whose list starts at the first cell that fits."""
+    for position, row in enumerate(grid.rows[:REACH]):
+        for k in (k for k, cell in enumerate(row.cells[:100]) if cell != "" and fits(cell)):
+            return Form(grid, GridRow(row.number - 1, []), {key: [k]}, grid.rows[position:])
+    return None
 
 
 def cell_in(row: GridRow, column: int) -> Cell:

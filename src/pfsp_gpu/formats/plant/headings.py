@@ -12,6 +12,8 @@ def on_machines(label: str) -> str:
         if mentions(label, topic):
             return key
     meaning = understand(label)
+    if meaning.role == "setup":
+        return "setup"
     return "machine" if meaning.role in ("machine", "step", "id") and meaning.is_bare else ""
 
 
@@ -25,6 +27,8 @@ def on_changeovers(label: str) -> str:
 
 
 def on_shifts(label: str) -> str:
+    if mentions(label, "break"):
+        return "break"
     return "days" if mentions(label, "days") else _end(label) or _machine(label)
 
 

@@ -8,7 +8,15 @@ from pfsp_gpu.formats.account import Account
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.grid import Grid
 from pfsp_gpu.formats.layout import JobCells
-from pfsp_gpu.formats.moments import as_datetime, as_text, clock_text, dated, moments, time_of_day
+from pfsp_gpu.formats.moments import (
+    as_datetime,
+    as_text,
+    clock_text,
+    dated,
+    is_date,
+    moments,
+    time_of_day,
+)
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.form import REACH, Form, cell_in, filled, place_on, places
 from pfsp_gpu.formats.plant.headings import names_the_beginning
@@ -23,7 +31,7 @@ _DOWNTIME_LABELS = {"machine": "Machine", "from": "From", "to": "To"}
 
 
 def beginning_cell(grid: Grid) -> JobCells | None:
-    """The cell beside or under the label From, on a sheet that holds no table."""
+    """The date beside or under the label From, on a sheet that holds no table."""
     rows = grid.rows
     if len(rows) > REACH or any(sum(map(is_number, row.cells)) > 1 for row in rows):
         return None
@@ -31,23 +39,18 @@ def beginning_cell(grid: Grid) -> JobCells | None:
         for k in (k for k, cell in enumerate(row.cells) if names_the_beginning(as_text(cell))):
             spots = [(row, k + 1), *((below, k) for below in rows[r + 1 : r + 2])]
             dates = [(at, n) for at, n in spots if _may_be_date(as_text(cell_in(at, n)))]
-            at, n = (dates or spots)[0]
-            return _one_cell(as_text(cell_in(at, n)), place_on(grid, at.number, n))
+            for at, n in dates:
+                return _one_cell(as_text(cell_in(at, n)), place_on(grid, at.number, n))
     return None
 
 
 def read_beginning(grid: Grid, account: Account) -> datetime | None:
-    cell = beginning_cell(grid)
-    if cell is None or not cell.given[0]:
-        account.pass_over(f"sheet {grid.sheet}", "it gives no date")
+    if (cell := beginning_cell(grid)) is None:
         return None
-    if any(
-        is_number(other) and other != cell.cells[0] for row in grid.rows for other in filled(row)
-    ):
+    if sum(len(filled(row)) for row in grid.rows) > 2:
         account.pass_over(f"other cells of sheet {grid.sheet}")
-    if is_about(plain(as_text(cell.cells[0])), "now"):
-        return beginning("now")
-    return beginning(moments(cell)[0][0])
+    is_now = is_about(plain(as_text(cell.cells[0])), "now")
+    return beginning("now" if is_now else moments(cell)[0][0])
 
 
 def add_shifts(draft: Draft, form: Form, route: Route) -> None:
@@ -59,13 +62,14 @@ def add_shifts(draft: Draft, form: Form, route: Route) -> None:
             "closes."
         )
     _check_beginning(draft, form)
+    form.refuse_any("break", "Write one row for the hours before the break and one for those after")
     columns = {key: form.column(key) for key in _SHIFT_LABELS}
     days = list(_days(columns["days"]))
     starts, ends = _clocks(columns["from"]), _clocks(columns["to"])
     for row, machine in route.rules(columns["machine"], route.named_in(form.grid.sheet or "")):
         values = {"machine": machine, "days": days[row], "from": starts[row], "to": ends[row]}
         draft.fields.setdefault("shifts", []).append(Row(values, places(columns, row)))
-    draft.account.use(f"shifts from {form.name}")
+        draft.account.use(f"shifts from {form.name}")
 
 
 def add_downtime(draft: Draft, form: Form, route: Route) -> None:
@@ -86,7 +90,7 @@ def add_downtime(draft: Draft, form: Form, route: Route) -> None:
         end = _end_of_stop(start, ends[row], place("to"), overnight="date" in form.columns)
         values = {"machine": machine, "from": start, "to": end}
         draft.fields.setdefault("downtime", []).append(Row(values, place))
-    draft.account.use(f"downtime from {form.name}")
+        draft.account.use(f"downtime from {form.name}")
 
 
 def _one_cell(text: str, place: str) -> JobCells:
@@ -94,7 +98,8 @@ def _one_cell(text: str, place: str) -> JobCells:
 
 
 def _may_be_date(text: str) -> bool:
-    return any(map(str.isdecimal, text)) or is_about(plain(text), "now")
+    typed = re.search(r"\d\D+\d+\D+\d|\d[:/]\d", text)
+    return bool(typed) or is_date(text) or is_about(plain(text), "now")
 
 
 def _check_beginning(draft: Draft, form: Form) -> None:

@@ -12,6 +12,7 @@ from pfsp_gpu.formats.lookup import Lookup, folded
 from pfsp_gpu.formats.moments import as_text, is_date
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.form import Form, cell_in, filled, find_form
+from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
 
 
@@ -32,10 +33,14 @@ def joined(layout: Layout, grid: Grid, ignore: Omissions, account: Account) -> L
     if not any(matches.values()):
         return None
     form = replace(form, columns={**form.columns, "job": [max(matches, key=matches.__getitem__)]})
-    form = form.checked({}, [], ignore, account)
+    omitted = ignore.labels(list(map(as_text, form.header.cells)))
+    others = [k for k in matches if form.label(k) and k not in (*form.columns["job"], *omitted)]
+    form = replace(form, columns={**form.columns, "other": others}).checked({}, [], ignore, account)
+    account.use(f"{form.name} joined by name")
     rows = _rows_of(jobs, form, ignore, account)
+    spare = [_in_job_order(form.series(k), rows, form) for k in others]
     per_job = dict(layout.per_job)
-    for key in (key for key in form.columns if key != "job"):
+    for key in (key for key in form.columns if key not in ("job", "other")):
         series = _in_job_order(form.column(key), rows, form)
         if key not in per_job or not any(per_job[key].given):
             per_job[key] = series
@@ -47,7 +52,7 @@ def joined(layout: Layout, grid: Grid, ignore: Omissions, account: Account) -> L
                 f"under {quoted(per_job[key].label)}. Remove one column, or leave this sheet out "
                 "with --ignore."
             )
-    return replace(layout, per_job=per_job)
+    return replace(layout, per_job=per_job, spare=[*layout.spare, *spare])
 
 
 def _fact(text: str) -> str:
@@ -69,11 +74,14 @@ def _by_title(grid: Grid) -> Form | None:
 
 
 def _describes_jobs(form: Form, layout: Layout) -> bool:
-    """Whether a sheet is neither another week's orders nor a list such as the stock."""
+    """Unlike another week's orders, an earlier result, or a list such as the stock."""
     labels = Lookup(map(as_text, form.header.cells))
     if any(labels.all(series.label) for series in layout.stages if series.label):
         return False
     title = form.grid.sheet or ""
+    others = (cell for cell in filled(form.header) if not _fact(str(cell)))
+    if not _fact(title) and any(mentions(str(label), "outcome") for label in others):
+        return False
     dated = bool({"due", "release"} & form.columns.keys())
     alone = len(filled(form.header)) <= len(form.columns) + 1 and "weight" in form.columns
     return dated or alone or bool(_fact(title)) or understand(title).role == "job"
@@ -115,4 +123,4 @@ def _in_job_order(series: JobCells, rows: list[int | None], form: Form) -> JobCe
 
     end = GridRow(form.grid.rows[-1].number + 1, [])  # where a missing row would be added
     cells = ["" if row is None else series.cells[row] for row in rows]
-    return JobCells(cells, place, f"{series.label} on {form.name}", series.measure)
+    return JobCells(cells, place, series.label, series.measure)

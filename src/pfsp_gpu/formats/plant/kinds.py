@@ -2,6 +2,7 @@
 
 from pfsp_gpu.formats.grid import Grid
 from pfsp_gpu.formats.labels import understand
+from pfsp_gpu.formats.moments import is_date
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant import headings
 from pfsp_gpu.formats.plant.form import REACH, Form, Meaning, find_form
@@ -28,46 +29,56 @@ _SURE_SIGNS = (  # of a sheet whose name does not say
 
 def kind_of(grid: Grid) -> str:
     """A key of _MEANINGS, "plan", "squares" for a grid of anything, or "" if it may hold jobs."""
-    named = kind_by_name(grid)
-    if named in ("changeovers", "downtime", "shifts") and not _lists_jobs(grid, named):
-        return named
-    if named == "machines" and not _holds_times(form_of(grid, named)):
+    if (named := kind_by_name(grid.sheet or "")) and _is_as_named(grid, named):
         return named
     if mentions(grid.sheet or "", "plan") and beginning_cell(grid):
         return "plan"
     for kind, keys in _SURE_SIGNS:
         form = form_of(grid, kind)
-        if form and keys <= form.columns.keys() and not (_has_jobs(form) or _holds_times(form)):
+        if form and keys <= form.columns.keys() and _holds_rules(form, kind):
             return kind
     squares = find_squares(grid)
     return "squares" if squares and not all(map(is_number, squares[0].names)) else ""
-
-
-def kind_by_name(grid: Grid) -> str:
-    name = grid.sheet or ""
-    if mentions(name, "setup"):
-        return "changeovers"
-    meaning = understand(name)
-    one_machine = meaning.role == "machine" and meaning.is_bare
-    return next((kind for kind in _MEANINGS if mentions(name, kind)), "machines" * one_machine)
 
 
 def form_of(grid: Grid, kind: str) -> Form | None:
     return find_form(grid, _MEANINGS[kind])
 
 
-def _lists_jobs(grid: Grid, kind: str) -> bool:
-    """Whether a sheet such as "Night shift" holds the jobs of one, and no rules."""
+def kind_by_name(name: str) -> str:
+    if mentions(name, "setup"):
+        return "changeovers"
+    meaning = understand(name)
+    is_route = meaning.role in ("machine", "route") and meaning.is_bare
+    return next((kind for kind in _MEANINGS if mentions(name, kind)), "machines" * is_route)
+
+
+def _is_as_named(grid: Grid, kind: str) -> bool:
+    """A sheet "Night shift" or "Machine times" may hold jobs, and "Setup" may hold settings."""
     form = form_of(grid, kind)
-    if form and {"from", "to"} <= form.columns.keys():
+    keys = set(form.columns if form else ())
+    if kind == "machines":
+        return form is not None and "machine" in keys and _holds_rules(form, kind)
+    if kind == "changeovers":
+        timed = "time" in keys and len(keys) > 1
+        if timed or find_squares(grid):
+            return True
+        if not mentions(grid.sheet or "", kind):
+            return False
+    is_table = any(sum(map(is_number, row.cells)) > 1 for row in grid.rows[:REACH])
+    return bool({"from", "to"} & keys) or kind == "changeovers" or not is_table
+
+
+def _holds_rules(form: Form, kind: str) -> bool:
+    """Whether the cells bear the labels out. A timetable too has a start and an end."""
+    roles = {understand(str(cell)).role for cell in form.header.cells}
+    if roles & {"job", "task"} or _holds_times(form):
         return False
-    numbers = [sum(map(is_number, row.cells)) for row in grid.rows[:REACH]]
-    return kind != "changeovers" and max(numbers, default=0) > 1
-
-
-def _has_jobs(form: Form) -> bool:
-    labels = (understand(str(cell)) for cell in form.header.cells)
-    return any(label.role in ("job", "task") for label in labels)
+    starts = [cell for k in form.columns.get("from", ()) for cell in form.series(k).cells]
+    if kind == "changeovers":
+        has_ends = any(mentions(str(label), "outcome") for label in form.header.cells)
+        return not (has_ends or any(map(is_date, starts)))
+    return kind != "downtime" or any(map(is_date, starts))
 
 
 def _holds_times(form: Form | None) -> bool:

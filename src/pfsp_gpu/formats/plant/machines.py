@@ -9,6 +9,7 @@ from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.job_facts import UnusableError, points_in_time
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells
+from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.moments import as_text
 from pfsp_gpu.formats.numerals import is_number, rough, whole
 from pfsp_gpu.formats.plant.form import Form, filled
@@ -27,12 +28,13 @@ _LABELS = {
 }
 
 
-def machine_list(form: Form, ignore: Omissions, account: Account) -> Form:
-    """The sheet with a row for each stage, in route order."""
-    below = filled(form.rows[0]) if form.rows else []
+def machine_list(form: Form, labels: Lookup, ignore: Omissions, account: Account) -> Form:
+    """The sheet with a row for each stage, in route order. `labels` are those of the others."""
+    below = filled(form.rows[0])
     if len(below) == len(filled(form.header)) == 1 and on_machines(str(below[0])) == "machine":
         form = replace(form, header=form.rows[0], rows=form.rows[1:])  # it was the sheet's title
-    form = _with_named_columns(form).checked(_LABELS, ["machine"], ignore, account)
+    form = _with_named_columns(form, labels).checked(_LABELS, ["machine"], ignore, account)
+    form.refuse_any("setup", "Move it to a sheet Changeovers with the columns Machine and Minutes")
     if len(form.rows) > MAX_STAGES:
         place = form.column("machine").place(MAX_STAGES)
         raise InputError(f"{place}: this is past the limit of {MAX_STAGES:,} machines.")
@@ -73,18 +75,22 @@ def add_machine_facts(draft: Draft, form: Form, route: Route) -> None:
             draft.account.pass_over(f"column {free.label} of {form.name}", str(reason))
 
 
-def _with_named_columns(form: Form) -> Form:
-    """Tell the names from the numbers in columns such as "Step, Stage, No. of machines"."""
-    columns = dict(form.columns)
-    rivals = columns.pop("machine", [])
-    numeric = [k for k in rivals if all(map(is_number, set(form.series(k).cells) - {""}))]
-    worded = [k for k in rivals if k not in numeric] or rivals[:1]
-    worded.sort(key=lambda k: understand(form.label(k)).role != "machine")
-    columns["machine"] = worded[:1]
-    for k in (k for k in numeric if k not in columns["machine"]):
-        if mentions(form.label(k), "machines") or plain(form.label(k)) == "nombre":
+def _with_named_columns(form: Form, labels: Lookup) -> Form:
+    """Tell the names from the rest in columns such as "Step, Code, Name, No. of machines"."""
+    cells = {k: set(form.series(k).cells) - {""} for k in form.columns["machine"]}
+    numeric = [k for k in cells if all(map(is_number, cells[k]))]
+
+    def promise(k: int) -> tuple[bool, int, bool]:
+        matches = sum(bool(labels.machine(as_text(cell))) for cell in cells[k])
+        return k not in numeric, matches, understand(form.label(k)).role == "machine"
+
+    names = max(cells, key=promise)
+    columns = {**form.columns, "machine": [names]}
+    for k in (k for k in numeric if k != names):
+        label = form.label(k)
+        if mentions(label, "machines") or (k > names and is_about(plain(label), "number")):
             columns.setdefault("count", [k])
-        elif understand(form.label(k)).role == "step":
+        elif understand(label).role == "step":
             columns.setdefault("step", [k])
     return replace(form, columns=columns)
 

@@ -20,8 +20,8 @@ class Route:
         self._left_out = Lookup(draft.layout.left_out)
 
     def position(self, name: str) -> int | None:
-        found = self._lookup.first(name)
-        return None if found is None else found % len(self.names)
+        found = self._lookup.machine(name)
+        return found[0] % len(self.names) if found else None
 
     def is_left_out(self, name: str) -> bool:
         """Whether this is a machine of the file's that an option has taken off the route."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pfsp_gpu.formats.grid import Grid, GridRow
 from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.moments import as_text
+from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.form import REACH, cell_in, filled
 
 
@@ -30,7 +31,15 @@ def find_squares(grid: Grid) -> list[Square]:
     """From top to bottom. Captions such as "From" may stand beside the names."""
     wide = [row for row in grid.rows[:REACH] if len(filled(row)) > 1]
     indent = min((row.cells.index(filled(row)[0]) for row in wide), default=0)
-    return list(_squares(grid, indent)) or list(_squares(grid, indent + 1))
+    for side in (indent, indent + 1):
+        if squares := list(filter(_is_whole, list(_squares(grid, side)))):
+            return squares
+    return []
+
+
+def _is_whole(square: Square) -> bool:
+    """Jobs 1 to 9 on machines 1 to 5 share names too, but make no square."""
+    return len(square.rows) == len(square.names) or not all(map(is_number, square.names))
 
 
 def _squares(grid: Grid, side: int) -> Iterator[Square]:
@@ -55,4 +64,5 @@ def _squares(grid: Grid, side: int) -> Iterator[Square]:
 def _heads_a_square(row: GridRow, side: int, down: set[str]) -> bool:
     names = [folded(as_text(cell)) for cell in row.cells[side + 1 :] if cell != ""]
     shared = len(down.intersection(names))
-    return len(names) == len(set(names)) > 1 and 2 * shared >= len(names)
+    distinct = len(names) == len(set(names)) > 1
+    return distinct and 2 * shared >= len(names) and not is_number(cell_in(row, side))

@@ -74,23 +74,19 @@ def _doubtful_stages(table: Table, stages: list[int]) -> Iterator[tuple[int, str
 
 def _codes(table: Table, stages: list[int], strays: list[int]) -> Iterator[tuple[int, str]]:
     """Columns under an unknown word that may be codes, such as the number of a colour."""
-    others = [k for k in stages if k not in strays or table.labels[k].unit]
-    by_piece = any(measure_in(table.header[k]).needs_quantity for k in stages)
-    for k in strays:
-        if table.labels[k].unit or measure_in(table.header[k]).needs_quantity or len(stages) < 2:
-            continue
-        if (
-            by_piece
-            and len(others) == len(stages) - 1
-            and all(table.labels[n].unit for n in others)
-        ):
-            yield k, "every other machine's label gives a unit"
+    measures = {k: measure_in(table.header[k]) for k in stages}
+    bare = [k for k in stages if not measures[k].is_stated]
+    by_piece = any(measure.needs_quantity for measure in measures.values())
+    for k in (k for k in bare if k in strays and len(stages) > 1):
+        if by_piece and bare == [k]:
+            yield k, "every other machine's label says how its numbers count"
         codes = [whole(cell) or 0 for cell in table.columns[k]]
-        alike = min(codes) >= 1000 and len(str(min(codes))) == len(str(max(codes)))
-        if alike and any(code % 5 for code in codes) | _follows_family(table, k):
-            longest = max(rough(c) or 0 for n in stages if n != k for c in table.columns[n][:100])
-            if min(codes) > 10 * longest:
-                yield k, "its numbers look like codes, far above the times"
+        if min(codes) < 1000 or len(str(min(codes))) < len(str(max(codes))):
+            continue
+        longest = max(rough(cell) or 0 for n in stages if n != k for cell in table.columns[n][:100])
+        odd = any(code % 5 for code in codes) or _follows_family(table, k)
+        if odd and min(codes) > 10 * longest:
+            yield k, "its numbers look like codes, far above the times"
 
 
 def _follows_family(table: Table, column: int) -> bool:

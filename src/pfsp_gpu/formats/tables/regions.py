@@ -9,6 +9,7 @@ from statistics import mode
 
 from pfsp_gpu.formats.grid import Cell, Grid, GridRow, Name, NoShopError, are_plain, check_cells
 from pfsp_gpu.formats.labels import same_series, understand
+from pfsp_gpu.formats.layout import DATED_OR_WEIGHTED
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.tables.header import Body, find_header
 from pfsp_gpu.formats.tables.table import Table
@@ -93,7 +94,7 @@ def _table(grid: Grid, rows: list[GridRow], body: Body) -> Table:
     above = [str(cell) for row in rows[:start] if row.number != header_id for cell in row.cells]
     # A printed report repeats its header on each page.
     data = [row for row in rows[start:] if row.cells != header]
-    remarks = _remarks(data, body)
+    remarks = _remarks(data, _without_optional_columns(body, header))
     if not (data := [row for row in data if row.number not in remarks]):
         raise NoShopError(f"row {rows[-1].number}: the file ends without a row of times.")
     notes = tuple(f"row {number} ignored" for number in sorted(remarks))
@@ -108,6 +109,15 @@ def _body(rows: list[GridRow], patterns: _Patterns) -> Body:
     full = [row.cells for row in rows if patterns[row.number] == columns]
     indent = mode(next(k for k, cell in enumerate(row) if cell != "") for row in full[::-1])
     return Body(columns, indent, mode(map(len, full[::-1])), [str(cells[indent]) for cells in full])
+
+
+def _without_optional_columns(body: Body, header: list[str]) -> Body:
+    """A row that lacks only a due date or the like is still a job."""
+    labels = dict(enumerate(map(understand, header)))
+    optional = {k for k, x in labels.items() if x.topic or x.role in DATED_OR_WEIGHTED}
+    return replace(
+        body, columns=tuple(k for k in body.columns if k not in optional) or body.columns
+    )
 
 
 def _remarks(rows: list[GridRow], body: Body) -> set[int]:

@@ -62,7 +62,7 @@ def _found_stages(table: Table, names: int | None) -> tuple[list[int], list[JobC
 
 def _called(series: JobCells, name: str) -> JobCells:
     """The column "Press time (h)" is the machine "Press", if the user calls it that."""
-    if folded(name) in (folded(series.label), folded(series.measure.name)):
+    if name.isdecimal() or folded(name) in (folded(series.label), folded(series.measure.name)):
         return series
     return replace(series, measure=replace(series.measure, name=measure_in(name).name))
 
@@ -106,7 +106,7 @@ def _holds_times(table: Table, column: int) -> bool:
         return not all(understand(str(cell)).is_stage for cell in cells)
     if label.role in _NEVER_TIMES or (label.role in ("machine", "task") and label.is_bare):
         return False
-    if label.unit or measure_in(table.header[column]).needs_quantity:
+    if measure_in(table.header[column]).is_stated:
         return True
     numbers = table.numbers[column]
     if numbers < table.height and (not numbers or len(set(cells) - {""}) > 3 * numbers):
