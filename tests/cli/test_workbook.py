@@ -1,5 +1,6 @@
 """`template`, and the options that say how to read a planner's file."""
 
+import pickle
 from datetime import date, datetime
 from pathlib import Path
 
@@ -25,6 +26,7 @@ def test_every_sheet_of_the_template_counts():
     assert "ignored" not in shop.description
     assert "not used" not in shop.description
     assert evaluate(shop).ends_at == datetime(2027, 1, 15, 13, 25)
+    assert pickle.loads(pickle.dumps(shop)).fingerprint == shop.fingerprint  # as workers get it
 
 
 @pytest.mark.parametrize(("name", "message"), [("abc.csv", "exists"), ("new.ods", ".xlsx")])

@@ -134,8 +134,9 @@ def run(
 
 
 def _with_fixed(shop: Shop, jobs: str) -> Shop:
+    instead = " instead" if shop.fixed else ""
     shop = shop.with_fixed(*read_names(jobs, shop, f"{shop.name}: --fixed"))
-    shop.description += f"; {counted(len(shop.fixed), 'job')} fixed by --fixed alone"
+    shop.description += f"; {counted(len(shop.fixed), 'job')} fixed by --fixed{instead}"
     return shop
 
 

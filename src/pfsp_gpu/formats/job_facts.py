@@ -8,6 +8,7 @@ from pfsp_gpu.formats.columns import CLOCK, converted, optional_values, unit_of
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.lookup import folded
+from pfsp_gpu.formats.measures import UNIT_NAMES
 from pfsp_gpu.formats.moments import SERIAL_ZERO, as_one_kind, as_text, is_date, moments
 from pfsp_gpu.formats.numerals import Value, is_number, whole
 from pfsp_gpu.formats.words import is_about, plain
@@ -92,7 +93,10 @@ def points_in_time(draft: Draft, series: JobCells, mark: str | None, work: Value
     if begins:
         _refuse_times_of_day(series)
     unit = unit or draft.choices.unit or ""
-    if unit == draft.unit or (unit != CLOCK and "" in (unit, draft.unit)):
+    if unit and unit != CLOCK and not draft.unit:
+        draft.unit = unit
+        draft.account.use(f"times taken as {UNIT_NAMES[unit]}, like {series.label}")
+    if unit in ("", draft.unit):
         return values
     if not draft.unit or ("d" in (unit, draft.unit) and not begins):
         raise UnusableError("its unit is not that of the times")

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from pfsp_gpu.formats.grid import remembered, tidy
 from pfsp_gpu.formats.measures import measure_in
@@ -28,7 +29,8 @@ class Lookup:
 
 
 def folded(name: str) -> str:
-    return tidy(name).casefold().rstrip(" :")
+    """Without the differences that a spreadsheet's user would not call any."""
+    return normalize("NFKC", tidy(name)).casefold().rstrip(" :.")
 
 
 def split_names(text: str) -> list[str]:

@@ -128,7 +128,7 @@ def _pages(monday: date) -> dict[str, _Page]:
 def _write(book: Any, name: str, page: _Page) -> None:
     sheet = book.add_worksheet(name)
     for k, field in enumerate(page.fields):
-        align = {"align": "left" if field.is_text else "right", "indent": 1}
+        align = {"align": "left", "indent": 1} if field.is_text else {"align": "center"}
         style = book.add_format({"num_format": field.number_format} | align)
         sheet.set_column(k, k, field.width + 2, style)
         sheet.write_string(0, k, field.label, book.add_format(_HEADER | align))

@@ -53,14 +53,19 @@ def sheet_grids(
 
 
 def with_midnights(data: bytes, grid: Grid) -> Grid:
-    """The grid with "00:00" after each date that an xlsx file shows so, and not as a whole day."""
-    cells = ((row.number, k, cell) for row in grid.rows for k, cell in enumerate(row.cells))
-    days = {(number, k) for number, k, cell in cells if _DAY.fullmatch(str(cell))}
-    if not days or b"xl/workbook.xml" not in data:
+    """The grid with "00:00" after each date that stands for a moment, and not for a whole day.
+
+    Of an xlsx file, the cell's format tells. In others, all do if any date has a time of day.
+    """
+    cells = {(row.number, k): str(c) for row in grid.rows for k, c in enumerate(row.cells)}
+    days = {spot for spot, text in cells.items() if _DAY.fullmatch(text)}
+    if days and b"xl/workbook.xml" in data:
+        days &= _showing_hours(data, grid)
+    elif not any(_DAY.match(text) and ":" in text for text in cells.values()):
         return grid
     rows = {row.number: list(row.cells) for row in grid.rows}
-    for number, k in days & _showing_hours(data, grid):
-        rows[number][k] = f"{rows[number][k]} 00:00"
+    for number, k in days:
+        rows[number][k] = f"{cells[number, k]} 00:00"
     return replace(grid, rows=filled_rows(rows.items()))
 
 

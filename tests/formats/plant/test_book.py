@@ -216,6 +216,22 @@ def test_limits_on_waiting_take_the_unit_of_the_times(workbook):
     assert shop.exact.max_wait.fractions().tolist() == [30, None]
 
 
+def test_xls(tmp_path):
+    """It has dates in cells, but their formats cannot be read."""
+    xlwt = pytest.importorskip("xlwt")
+    book, style = xlwt.Workbook(), xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    holiday = [None, date(2027, 1, 13), date(2027, 1, 15)]
+    for name, rows in changed(Downtime=[*BOOK["Downtime"][:2], holiday]).items():
+        sheet = book.add_sheet(name)
+        for r, row in enumerate(rows):
+            for k, cell in enumerate(row):
+                sheet.write(
+                    r, k, cell, style if isinstance(cell, date) else xlwt.Style.default_style
+                )
+    book.save(tmp_path / "shop.xls")
+    assert read(tmp_path / "shop.xls", begins=MONDAY).fingerprint == PLANT.fingerprint
+
+
 def test_a_bare_list_of_machines(workbook):
     shop = read(workbook({"Route": [["Wash"], ["Booth"]], "Orders": ORDERS}))
     assert shop.times.tolist() == [[100, 300], [400, 200], [500, 100]]
@@ -234,7 +250,7 @@ def test_orders_and_times_on_two_sheets(workbook):
     [
         {"Setup": [["Jobs", 3], ["Machines", 2]]},
         {"Change log": [["Date", "From", "To"], ["2026-01-01", "a", "b"]]},
-        {"Result": [["Machine", "Start", "End", "Duration"], ["M1", 0, 7, 7], ["M2", 7, 8, 1]]},
+        {"Result": [["Machine", "Start", "End", "Duration"], ["M1", 0, 7, 7]]},
         {"Result": [["Job", "Due", "Completion"], [1, 4, 7], [2, 7, 8]]},
         {"Setup times": [["Job", 1, 2], [1, 4, 4], [2, 5, 5], [3, 6, 6]]},
         {"Plan": [["Start", "soon"]]},
@@ -265,6 +281,12 @@ def test_a_machine_that_is_left_out_takes_its_rules_along(workbook, options):
     shop = read(workbook(BOOK), begins=MONDAY, **options)
     assert (shop.stage_names, shop.machines, shop.has_setups) == (("Wash",), (2,), False)
     assert "the rules for Booth ignored" in shop.description
+
+
+def test_a_column_that_is_left_out_is_no_machine_for_that(workbook):
+    orders = [[*row, cell] for row, cell in zip(ORDERS, ["Setup", 1, 2, 3], strict=True)]
+    book = changed(Orders=orders, Changeovers=None, Setup_times=BOOK["Changeovers"])
+    assert read(workbook(book), begins=MONDAY, ignore=["Setup"]).fingerprint == PLANT.fingerprint
 
 
 def test_options_beside_the_sheets(workbook):
@@ -321,6 +343,7 @@ def stop(*cells):
             changed(Orders=UNDATED, Dates=[["Job", "Due"], ["A", 5], ["Bb", 6]]),
             "'Dates': cell A3 .*Did you mean 'B'",
         ),
+        (changed(Orders=ORDERS[:1]), "'Orders': row 1: .*without a row of times"),
         (changed(Dates=[["Job", "Due"], ["A", 5]]), "'Dates': cell B1 .*other values"),
     ],
 )

@@ -9,7 +9,8 @@ from pfsp_gpu.formats.account import Account
 from pfsp_gpu.formats.build import drafted, layouts_in
 from pfsp_gpu.formats.choices import Choices
 from pfsp_gpu.formats.draft import Draft
-from pfsp_gpu.formats.grid import Grid, on_sheet
+from pfsp_gpu.formats.grid import Grid, NoShopError, on_sheet
+from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import Layout
 from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.moments import is_date
@@ -125,9 +126,9 @@ class Book:
         """The names that rules may use, although an option has left their machines out."""
         names = list(self._choices.ignore.names)
         if self._choices.stages is not self._listed:
-            names += [series.measure.name for series in layout.spare]
+            names += [s.measure.name for s in layout.spare if all(map(is_number, s.cells))]
             names += [stage.name for stage in self._listed or ()]
-        return names
+        return [name for name in names if understand(name).role in ("", "work", "machine", "step")]
 
 
 def _add_changeovers(grid: Grid, changeovers: ChangeoverReader) -> None:
@@ -149,14 +150,20 @@ def _is_bare_list(grid: Grid) -> bool:
 
 
 def _by_kind(grids: list[Grid], first_is_chosen: bool) -> dict[str, list[Grid]]:
-    """Under "" are the sheets that may hold the jobs. Some sheet must, whatever it looks like."""
+    """Under "" are the sheets that may hold the jobs."""
     chosen, others = grids[:first_is_chosen], [g for g in grids[first_is_chosen:] if g.rows]
+    if not chosen and len(others) < 2:
+        return defaultdict(list, {"": others or grids})
     sheets = defaultdict(list, {"": chosen})
     for grid in others:
-        sheets[kind_of(grid) if len(grids) > 1 else ""].append(grid)
-    if first_is_chosen or any(map(holds_numbers, sheets[""])):
-        return sheets
-    return defaultdict(list, {"": others or grids})
+        sheets[kind_of(grid)].append(grid)
+    if not chosen and not any(map(holds_numbers, sheets[""])):
+        sheets[""] += sheets.pop("squares", [])  # jobs A, B, C on machines A, B, C
+    if not sheets[""]:
+        raise NoShopError(
+            "no sheet lists jobs and their times. Add a sheet Orders, or name one with --sheet."
+        )
+    return sheets
 
 
 def _add_unnamed_squares(

@@ -5,7 +5,7 @@ from itertools import islice, pairwise, zip_longest
 
 from pfsp_gpu.formats.grid import GridRow
 from pfsp_gpu.formats.labels import same_series, stated_sizes, understand
-from pfsp_gpu.formats.measures import is_only_measure
+from pfsp_gpu.formats.measures import is_only_measure, measure_in
 from pfsp_gpu.formats.numerals import is_number, whole
 from pfsp_gpu.formats.routes import is_route
 from pfsp_gpu.model.errors import InputError
@@ -63,9 +63,14 @@ def find_header(rows: list[GridRow], body: Body, spaced: bool) -> tuple[list[str
     if start < len(rows) and _is_units(rows[start], body):
         units = (str(cell).strip("()[]") for cell in rows[start].cells)
         pairs = zip_longest(labels, units, fillvalue="")
-        labels = [f"{label} ({u})" if is_only_measure(u) else label for label, u in pairs]
+        labels = [_with_unit(label, unit) for label, unit in pairs]
         start += 1
     return labels, rows[at].number, start
+
+
+def _with_unit(label: str, unit: str) -> str:
+    adds = is_only_measure(unit) and not measure_in(label).is_stated
+    return f"{label} ({unit})" if adds else label
 
 
 def _as_header(row: GridRow, body: Body, spaced: bool) -> list[str] | None:
