@@ -86,6 +86,12 @@ def test_a_quantity_that_is_not_applied_is_named(save):
     assert "Qty not applied" in shop.description
 
 
+def test_a_great_many_rates_are_rounded(save):
+    shop = read(save("Job,Qty,Cut (pcs/h) / " + " / ".join(f"J{k},2,{k}" for k in range(3, 400))))
+    assert times(shop)[:2] == [[Fraction("0.666666667")], [Fraction(1, 2)]]
+    assert "rounded to 9 decimals" in shop.description
+
+
 def test_a_dash_skips_a_machine_with_rates(save):
     shop = read(save("Job,Qty,Cut (pcs/h),Bend (pcs/h) / A,10,3,- / B,8,4,16"))
     assert (times(shop), shop.unit) == ([[Fraction(10, 3), 0], [2, Fraction(1, 2)]], "h")

@@ -1,7 +1,10 @@
 """The time of each job on each machine: for its whole quantity, and all in one unit."""
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
+from itertools import accumulate, chain
+from math import lcm
 
 from pfsp_gpu.formats.columns import CLOCK, converted, optional_values, table_values, unit_of
 from pfsp_gpu.formats.draft import Draft
@@ -11,6 +14,9 @@ from pfsp_gpu.formats.numerals import Value, is_duration
 from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.exact import exact_number
+from pfsp_gpu.model.limits import MAX_EXPONENT
+
+_DECIMALS = 9
 
 
 def stage_times(draft: Draft) -> tuple[list[list[Value]], bool]:
@@ -31,7 +37,16 @@ def stage_times(draft: Draft) -> tuple[list[list[Value]], bool]:
     if mixed:
         draft.account.use("times in minutes")
         times = [converted(v, unit or "min", "min") for v, unit in zip(times, units, strict=True)]
+    if any(series.measure.rate for series in stages) and _are_too_fine(times):
+        draft.account.use(f"times rounded to {_DECIMALS} decimals")
+        times = [[round(Fraction(time), _DECIMALS) for time in values] for values in times]
     return times, not (mixed or by_piece)
+
+
+def _are_too_fine(times: list[list[Value]]) -> bool:
+    """Hundreds of different rates have a common denominator of thousands of digits."""
+    denominators = {time.denominator for time in chain(*times) if isinstance(time, Fraction)}
+    return any(common > 10**MAX_EXPONENT for common in accumulate(denominators, lcm))
 
 
 def _units(draft: Draft, times: list[list[Value]]) -> list[str]:
