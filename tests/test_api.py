@@ -16,6 +16,7 @@ def test_the_record():
     assert " ".join(record) == (
         "format instance jobs machines objective value makespan order lower_bound optimal "
         "best_known gap_percent method backend device chains threads seconds moves stop_reason runs"
+        " version route late ends_at"
     )
     assert record["value"] == evaluate(HARD, record["order"]).value
     assert record["gap_percent"] == round(100 * (record["value"] / 3846 - 1), 3)

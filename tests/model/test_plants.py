@@ -1,6 +1,7 @@
 """Calendars, changeovers and fixed jobs, against the minute-by-minute reference."""
 
 from datetime import date, datetime, time
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -138,7 +139,7 @@ def test_fingerprints_tell_plants_apart():
             "the change from '2' to '1', and neither has fewer blanks",
         ),
         (
-            BASE | {"families": ["2", "x", "2"], "changeovers": [{"to": "2", "time": 1}]},
+            BASE | {"families": ["2", "x", "2"], "changeovers": [{"from": "1", "to": "2"}]},
             "both a family and a job",
         ),
         (
@@ -179,3 +180,13 @@ def test_an_order_must_keep_the_fixed_jobs():
     assert evaluate(shop).names == ("3", "1", "2")
     with pytest.raises(InputError, match="position 1: job '3' is fixed there"):
         evaluate(shop, ["1", "2", "3"])
+
+
+def test_numbers_name_families_if_no_rule_names_a_job():
+    shop = Shop([[1]] * 3, families=[2, 2, 1], changeovers=[{"from": 2, "to": 1, "time": 10}])
+    assert evaluate(shop).value == 13
+
+
+def test_fractions_with_thousands_of_digits_have_a_fingerprint():
+    times = [[Fraction(1, 10**90 + job)] for job in range(60)]
+    assert Shop(times).fingerprint != Shop(times[::-1]).fingerprint

@@ -67,7 +67,7 @@ def _setup_summaries(first: Exact | None, later: Changeovers | None, speeds: Flo
     tables, counts, jobs = [], [], speeds.shape[1]
     if first:
         tables.append(first.floats())
-        counts.append(~np.isnan(speeds))
+        counts.append(np.broadcast_to(~np.isnan(speeds), first.ticks.shape))
     if later and jobs > 1:
         sizes = np.bincount(later.classes)
         tables.append(later.table.floats()[:, later.classes])

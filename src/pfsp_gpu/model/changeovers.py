@@ -48,7 +48,8 @@ def resolve(
     rows: Rows, jobs: Sequence[str], families: Sequence[str | None], stages: Sequence[str]
 ) -> tuple[Changeovers | None, ...]:
     """Each stage's changeovers, or None where all are 0."""
-    names = _Names(jobs, families)
+    rows = checked_rows(rows, "changeovers", ("machine", "from", "to", "time"))
+    names = _Names(jobs, families, rows)
     rules = [
         _Rule(
             row.stage(stages),
@@ -57,7 +58,7 @@ def resolve(
             exact_number(row.needed("time"), row.place("time")),
             row,
         )
-        for row in checked_rows(rows, "changeovers", ("machine", "from", "to", "time"))
+        for row in rows
     ]
     if not rules:
         return (None,) * len(stages)
@@ -70,13 +71,18 @@ def resolve(
 
 
 class _Names:
-    """Jobs and families, numbered."""
+    """Jobs and families, numbered. A name of both is a family's, if the rules name only families."""
 
-    def __init__(self, jobs: Sequence[str], families: Sequence[str | None]) -> None:
+    def __init__(
+        self, jobs: Sequence[str], families: Sequence[str | None], rows: list[Row]
+    ) -> None:
         self.jobs = jobs
         self._jobs = {name: job for job, name in enumerate(jobs)}
         self._families = {name: k for k, name in enumerate(dict.fromkeys(filter(None, families)))}
         self.family_of = np.array([self._families.get(name or "", -1) for name in families])
+        sides = (row.values.get(key) for row in rows for key in ("from", "to"))
+        if all(side is None or str(side) in self._families for side in sides):
+            self._jobs = {}
 
     def side(self, row: Row, key: str) -> Side:
         if (given := row.values.get(key)) is None:

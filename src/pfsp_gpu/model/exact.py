@@ -23,6 +23,7 @@ Number = int | float | Decimal
 """A value as it is reported: a Decimal only past the range of a float."""
 
 _LARGEST = 10**MAX_EXPONENT
+_MOST_DIGITS = 4300  # that Python prints in decimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,13 @@ class Exact:
     def array(self) -> NDArray[Any]:
         """Integers if every number is whole, and floats if not."""
         return self.ticks if self.per_unit == 1 and not self.missing.any() else self.floats()
+
+    def spelt_out(self) -> str:
+        """For fingerprints, so it must never change."""
+        ticks = np.where(self.missing, -1, self.ticks).ravel().tolist()
+        if max(self.per_unit, int(self.ticks.max())) >= 10**_MOST_DIGITS:
+            return " ".join(map(hex, (self.per_unit, *ticks)))
+        return f"{self.per_unit} {ticks}"
 
     def take(self, indices: NDArray[np.intp]) -> "Exact":
         """An array of the numbers at these places."""

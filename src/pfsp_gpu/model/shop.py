@@ -244,8 +244,7 @@ class Shop:
         by_family = (each and each.table for each in exact.changeovers)
         for slot, part in enumerate((*per_job, *per_stage, exact.free_from, *by_family)):
             if part:
-                ticks = np.where(part.missing, -1, part.ticks).ravel().tolist()
-                digest.update(f"|{slot} {part.per_unit} {ticks}".encode())
+                digest.update(f"|{slot} {part.spelt_out()}".encode())
         others = {
             "blocking": any(self.blocking) and list(self.blocking),
             "classes": next((each.classes.tolist() for each in exact.changeovers if each), None),

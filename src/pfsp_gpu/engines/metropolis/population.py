@@ -23,10 +23,6 @@ MOST_GROUPED_OPERATIONS = 100_000  # past this, a group's heads and tails crowd 
 ROUNDS = 100
 LEAST_ROUNDS = 20  # shorter ones are joined until they hold a whole sweep, or there are so few
 REPLACED = 1 / 8  # after a round, this share of the chains gives way to the best ones
-# While ties are broken: a rise of the makespan costs so many delays of all jobs, and lateness so
-# much against the makespan. With a lower price, the chains would not find their way back.
-STEEP_SPAN, STEEP_DATES = 10, 2
-TIES_WARMTH = 0.35
 
 NEAR = Move(Kind.SHIFT, reach=15), Move(Kind.INTERCHANGE, reach=15)
 FAR = Move(Kind.SHIFT), Move(Kind.INTERCHANGE)  # a job that is given up belongs at the very end
@@ -45,6 +41,20 @@ class Regime(NamedTuple):
         return share * math.sqrt(min(1, sweeps / self.ample_sweeps))
 
 
+class TieManner(NamedTuple):
+    """How far chains may stray from the best value, while the makespan breaks its ties."""
+
+    steepness: float  # the price of lateness against the makespan
+    guide: float  # as in `FlatShop.with_guide`
+    heat: float  # the highest temperature, in typical times
+    warmth: float
+
+
+# A short order soon finds its way back, and must stray to change which jobs are late.
+LOOSE, TIGHT, MOST_LOOSE_JOBS = TieManner(1, 0.6, 10, 1), TieManner(2, 3, 1, 0.35), 25
+STEEP_SPAN = 10  # while its own ties are broken, the makespan costs so many delays of all jobs
+
+
 def anneal_population(
     run: Run, shop: FlatShop, starts: Sequence[ArrayLike], share: float = 1, warmth: float = 1
 ) -> NDArray[np.int32] | None:
@@ -60,17 +70,19 @@ def anneal_ties(run: Run, shop: FlatShop, share: float) -> None:
 
     The chains may give up a little of the first measure on their way, at a steep price.
     """
-    tied, hottest, jobs = shop.with_ties_broken(), shop.typical_time, shop.job_count
+    tied, time, jobs = shop.with_ties_broken(), shop.typical_time, shop.job_count
+    manner = LOOSE if jobs <= MOST_LOOSE_JOBS else TIGHT
     if shop.span_price:
         weight = float(shop.jobs[WEIGHT].mean())
         tied = replace(tied, span_price=STEEP_SPAN * weight * jobs)
-        hottest *= weight * math.sqrt(jobs)
+        hottest = time * weight * math.sqrt(jobs)
     else:
-        first = _guided(shop)
-        steep = STEEP_DATES * hottest * math.sqrt(jobs) / (_typical_rise(shop) or 1)
+        first = shop.with_guide(manner.guide, math.ceil(12 * time)) if shop.late_price else shop
+        steep = manner.steepness * time * math.sqrt(jobs) / (_typical_rise(shop) or 1)
         late, delay = first.late_price * steep, first.delay_price * steep
         tied = replace(tied, cap=first.cap, late_price=late, delay_price=delay)
-    _anneal(run, tied, _regime(tied), hottest, [run.order], share, TIES_WARMTH)
+        hottest = manner.heat * time
+    _anneal(run, tied, _regime(tied), hottest, [run.order], share, manner.warmth)
 
 
 def _anneal(
