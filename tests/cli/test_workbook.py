@@ -25,7 +25,7 @@ def test_every_sheet_of_the_template_counts():
     shop = read("orders.xlsx")
     assert "ignored" not in shop.description
     assert "not used" not in shop.description
-    assert evaluate(shop).ends_at == datetime(2027, 1, 15, 13, 25)
+    assert evaluate(shop).ends_at == datetime(2027, 1, 15, 14, 10)
     assert pickle.loads(pickle.dumps(shop)).fingerprint == shop.fingerprint  # as workers get it
 
 

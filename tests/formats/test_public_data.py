@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pfsp_gpu import InputError, Shop, evaluate, read, read_all
+from pfsp_gpu import InputError, Shop, evaluate, read, read_all, solve
 from pfsp_gpu.formats import best_known
 from pfsp_gpu.formats.known import benchmark_name
 from pfsp_gpu.model.objective import MAKESPAN, Objective
@@ -140,6 +140,12 @@ def test_plants(data):
         )
         assert result.ends_at.isoformat(timespec="minutes") == row["listed_ends_at"]
         assert ";".join(result.late) == row["listed_late"]
+        shop, cpu = result.shop, {"steps": 200, "backend": "cpu"}
+        shortest, punctual = solve(shop, **cpu), solve(shop, objective="tardiness", **cpu)
+        replanned = solve(shop, objective="tardiness", fixed=[0, 1], **cpu)
+        found = shortest.value, shortest.exact.tardiness, *punctual.exact[:2], replanned.value
+        assert found == tuple(map(int, list(row.values())[-5:]))
+        assert (shortest.optimal, punctual.optimal, replanned.optimal) == (True, True, True)
 
 
 def test_quantities_and_sheets_among_the_hard_files(data):

@@ -6,7 +6,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from pfsp_gpu import InputError, read
+from pfsp_gpu import InputError, Shop, read
 from pfsp_gpu.formats.shop_file import dump_shop
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -34,6 +34,29 @@ def test_every_key_reaches_the_shop(save):
         [[0, 3], [2, 0]],
     ]
     assert (shop.blocking, exact.max_wait.fractions().tolist()) == ((True, False), [1.5, None])
+
+
+def test_a_plant_fits_the_schema_and_reaches_the_shop(save):
+    plant = {
+        "begins": "2027-01-11 08:00",
+        "unit": "h",
+        "fixed": ["B"],
+        "changeovers": [{"machine": "M2", "from": "red", "time": 0.25}],
+        "shifts": [{"days": "Mon-Fri", "from": "08:00", "to": "16:00"}],
+        "downtime": [{"machine": "M1", "from": "2027-01-12", "to": "2027-01-12"}],
+    }
+    file = plant | {
+        "jobs": [
+            {"name": "A", "family": "red", "release": "2027-01-12", "carried": {"Code": "007"}},
+            {"name": "B", "due": "2027-01-13 12:00"},
+        ],
+        "stages": [{"times": [1, 2]}, {"times": [3, 4], "free_from": "2027-01-11 10:00"}],
+    }
+    jsonschema.validate(file, SCHEMA)
+    shop = read(save(json.dumps(file), "plant.json"))
+    per_job = {"job_names": "AB", "families": ["red", None], "release": [8, 0], "due": [None, 20]}
+    expected = Shop([[1, 3], [2, 4]], free_from=[0, 2], **per_job, **plant)
+    assert (shop.fingerprint, shop.carried) == (expected.fingerprint, {"Code": ("007", "")})
 
 
 def test_all_digits_are_kept(save):

@@ -103,7 +103,8 @@ def test_breaking_ties_costs_the_first_measure_nothing(monkeypatch, objective, m
 def test_ties_between_restarts_go_to_the_other_measure():
     shop = Shop(np.ones((9, 1), int), due=range(9, 0, -1))
     runs = [solve(shop, method="si-ssa", steps=1, seed=seed).exact for seed in range(6)]
-    assert solve(shop, method="si-ssa", steps=1, restarts=6).exact == min(runs) < runs[0]
+    best = solve(shop, method="si-ssa", steps=1, restarts=6)
+    assert best.exact == runs[best.best_seed] == min(runs) < runs[0]
 
 
 def test_a_plan_with_every_job_fixed_is_optimal():

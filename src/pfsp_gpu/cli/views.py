@@ -139,8 +139,7 @@ def _facts(result: Result) -> Iterator[_Fact]:
         if result.runs or result.order != tuple(shop.listed_order):
             yield "Listed order", f"{amount(to_number(listed))}; this order is {change}"
     if len(result.runs) > 1:
-        worst = max(run.value for run in result.runs)
-        seed = min(result.runs, key=lambda run: run.value).seed
+        seed, worst = result.best_seed, max(run.value for run in result.runs)
         yield (
             "Runs",
             f"{len(result.runs):,}; seed {seed} was the best, and the worst gave {number(worst)}",

@@ -90,14 +90,14 @@ def _pages(monday: date) -> dict[str, _Page]:
         "Orders": _Page(
             orders,
             [
-                ("A-101", "Harbour Hotel", "White", 60, None, mon, None, 1, 1.5, 1, 2, 30),
-                ("A-102", "City Library", "Black", 120, None, wed, None, None, 1, 1.5, 1.5, 45),
-                ("A-103", "Corner Cafe", "Red", 40, None, tue, None, None, 2, 2.5, 3, 20),
-                ("A-104", "Hill School", "White", 150, None, fri, None, None, 1.2, 1, 1.6, 60),
-                ("A-105", "Park Clinic", "Black", 80, tue, fri, None, None, 2.5, 1.5, 2, 35),
-                ("A-106", "City Library", "Red", 100, None, wed, None, None, 1.8, 2, 1.2, 40),
-                ("A-107", "Harbour Hotel", "White", 50, None, tue, 3, None, 1.6, 3, 2.4, 25),
-                ("A-108", "Corner Cafe", "Black", 30, None, tue, None, None, 3, 2, 4, 15),
+                ("A-101", "Harbour Hotel", "White", 60, None, mon, None, 1, 1.5, 1, 2, 75),
+                ("A-102", "City Library", "Black", 120, None, wed, None, None, 1, 1.5, 1.5, 200),
+                ("A-103", "Corner Cafe", "Red", 40, None, tue, None, None, 2, 2.5, 3, 90),
+                ("A-104", "Hill School", "White", 150, None, fri, None, None, 1.2, 1, 1.6, 180),
+                ("A-105", "Park Clinic", "Black", 80, tue, fri, None, None, 2.5, 1.5, 2, 120),
+                ("A-106", "City Library", "Red", 100, None, wed, None, None, 1.8, 2, 1.2, 170),
+                ("A-107", "Harbour Hotel", "White", 50, None, tue, 3, None, 1.6, 3, 2.4, 110),
+                ("A-108", "Corner Cafe", "Black", 30, None, tue, None, None, 3, 2, 4, 60),
             ],
         ),
         "Machines": _Page(

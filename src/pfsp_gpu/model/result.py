@@ -66,6 +66,7 @@ class Result:
     moves: int = 0
     stop_reason: StopReason = "done"
     runs: tuple[RunSummary, ...] = ()
+    best_seed: int | None = None  # of the run that found the order
     best_known: Number | None = None
     trace: tuple[TracePoint, ...] = field(default=(), compare=False)
 

@@ -65,4 +65,5 @@ class Tally:
             moves=self._moves,
             stop_reason="interrupted" if self.interrupted else best.stop_reason,
             runs=runs,
+            best_seed=self._best[1],
         )
