@@ -71,7 +71,7 @@ def resolve(
 
 
 class _Names:
-    """Jobs and families, numbered. A name of both is a family's, if the rules name only families."""
+    """Jobs and families, numbered. If the rules name only families, no name is a job's."""
 
     def __init__(
         self, jobs: Sequence[str], families: Sequence[str | None], rows: list[Row]
