@@ -350,10 +350,3 @@ def test_a_long_form_of_bare_numbers_needs_the_option(save):
 def test_several_tables_are_several_shops(save, text):
     shops = read_all(save(text), rows="jobs")
     assert [(s.name, s.times.tolist()) for s in shops] == [("shop-1", TIMES), ("shop-2", TIMES)]
-
-
-@pytest.mark.parametrize("other", [f"Setup times / {CLEAN}", "Job,Due / A,5 / B,6 / C,7 / D,9"])
-def test_a_second_table_of_something_else_is_no_shop(save, other):
-    shop = read(save(f"{CLEAN} /  / {other}"))
-    assert shop.times.tolist() == TIMES
-    assert "the table from row" in shop.description

@@ -5,7 +5,8 @@ a grid to a layout   layouts: benchmark_files, or else tables/
 a layout to a draft  build: times and job_facts, with columns, numerals and moments
 a draft to a Shop    plant/ adds a workbook's other sheets, and finish the options
 
-words, labels and measures know what a label says. account keeps what was used and what was not.
+words, labels and measures know what a label says. account keeps what was read, and ledger names
+the rest.
 """
 
 from pfsp_gpu.formats.known import best_known

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from pfsp_gpu.formats.grid import Area
+
 
 @dataclass
 class Account:
@@ -9,13 +11,17 @@ class Account:
     used: list[str] = field(default_factory=list)  # such as "due dates from Due"
     carried: list[str] = field(default_factory=list)  # the labels of columns
     unused: list[str] = field(default_factory=list)
+    areas: list[Area] = field(default_factory=list)  # all that was read, for the ledger
 
     def use(self, *notes: str) -> None:
         self.used += [note for note in notes if note not in self.used]
 
     def pass_over(self, what: str, why: str = "") -> None:
-        """`what` is such as "column Total" or "sheet Stock"."""
+        """`what` is such as "column Due". Only the ledger need give no reason."""
         self.unused.append(f"{what} not used: {why}" if why else f"{what} ignored")
+
+    def has_passed_over(self, what: str) -> bool:
+        return any(note.startswith(f"{what} not used") for note in self.unused)
 
     def __str__(self) -> str:
         columns = "column" + "s" * (len(self.carried) > 1)

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import starmap, takewhile
 from statistics import mode
+from typing import cast
 
-from pfsp_gpu.formats.grid import Cell, Grid
+from pfsp_gpu.formats.grid import Area, Cell, Grid
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, JobCells, Layout, Rows, Undecided
 from pfsp_gpu.formats.numerals import is_number, whole
@@ -24,7 +25,7 @@ class _Line:
 
     number: int
     cells: list[Cell]
-    indent: int
+    columns: Sequence[int]  # where each cell is in the grid
     caption: str  # the text between the last such row and this one
 
 
@@ -37,7 +38,16 @@ def benchmark_layouts(grid: Grid, rows: Rows | None) -> list[Layout | Undecided]
     found = []
     while reader.ahead(1):
         found.append(reader.instance())
-    return found
+    numbered = {line.number for line in lines}
+    captions = grid.all_of(row for row in grid.rows if row.number not in numbered)
+    return [_framed(found[0], captions), *found[1:]]
+
+
+def _framed(found: Layout | Undecided, frame: Sequence[Area], *notes: str) -> Layout | Undecided:
+    if isinstance(found, Layout):
+        return replace(found, frame=(*found.frame, *frame), notes=found.notes + notes)
+    readings = {rows: _framed(layout, frame, *notes) for rows, layout in found.readings.items()}
+    return replace(found, readings=cast(dict[Rows, Layout], readings))
 
 
 def _lines(grid: Grid) -> Iterator[_Line]:
@@ -46,12 +56,14 @@ def _lines(grid: Grid) -> Iterator[_Line]:
     for count, row in enumerate(grid.rows):
         indent = next(k for k, cell in enumerate(row.cells) if cell != "")
         cells = row.cells[indent:]
+        columns: Sequence[int] = range(indent, len(row.cells))
         if grid.separator == "\t":
+            columns = [k for k in columns if row.cells[k] != ""]
             cells = [cell for cell in cells if cell != ""]
         numbers = len(cells) if is_number(cells[0]) and is_number(cells[-1]) else 0
         numbers = numbers or sum(map(is_number, cells))
         if numbers > len(cells) / 2 or (numbers == 1 and len(cells) == 2 and is_number(cells[0])):
-            yield _Line(row.number, cells, indent, "\n".join(caption))
+            yield _Line(row.number, cells, columns, "\n".join(caption))
             caption = []
         elif count < 100 and _is_header(cells, grid):
             return
@@ -72,6 +84,7 @@ class _LineReader:
         self._grid, self._lines, self._rows = grid, lines, rows
         self._next = 0
         self._promise = ""  # the size line, in words
+        self._frame: list[Area] = []  # of the instance
 
     def ahead(self, count: int) -> list[_Line]:
         return self._lines[self._next : self._next + count]
@@ -113,7 +126,8 @@ class _LineReader:
             cause = f"the rows are more than {self._promise}" if self._promise else "no rows follow"
             raise InputError(f"row {head.number}: {cause}.")
         (first, second, *extra), taken = size
-        self._next += taken
+        self._frame = []
+        self._pass(taken)
         self._promise = f"the size {first} × {second} in row {head.number} allows"
         found = (
             self._job_blocks(first, second)
@@ -125,6 +139,7 @@ class _LineReader:
         if isinstance(found, Layout):
             found = self._with_job_data(found)
         self._skip_answer(first)
+        found = _framed(found, self._frame, *["the rest of the size line ignored"] * bool(extra))
         title = re.findall(r"(?im)^instance:? (\S*[^\W\d]\S*)$", head.caption)
         return replace(found, title=title[-1]) if title and isinstance(found, Layout) else found
 
@@ -180,7 +195,10 @@ class _LineReader:
         """Under the caption "Reldue", a row "-1 due -1 weight" for each job. -1 stands for none."""
         if [line.caption.casefold() for line in self.ahead(1)] != ["reldue"]:
             return layout
-        release, due, _, weight = self._columns(self._take(len(layout.stages[0].cells), 4))
+        release, due, _, weight = all_four = self._columns(
+            self._take(len(layout.stages[0].cells), 4)
+        )
+        self._frame += [s.areas[0] for s in all_four if set(map(str, s.cells)) == {"-1"}]
         columns = {"release": release, "due": due, "weight": weight}
         given = {key: s for key, s in columns.items() if set(map(str, s.cells)) != {"-1"}}
         return replace(
@@ -199,7 +217,9 @@ class _LineReader:
         lines = self._take(jobs, 2 * machines)
         routes = [line.cells[::2] for line in lines]
         check_same_route(routes, lambda job, step: self._place(lines[job], 2 * step))
-        stages = self._columns(lines)[1::2]
+        columns = self._columns(lines)
+        self._frame += [area for series in columns[::2] for area in series.areas]
+        stages = columns[1::2]
         if (numbers := [whole(cell) or 0 for cell in routes[0]]) != sorted(numbers):
             stages = [replace(s, label=f"M{n}") for s, n in zip(stages, numbers, strict=True)]
         layout = Layout("a row of (machine, time) pairs for each job", stages)
@@ -215,7 +235,7 @@ class _LineReader:
             return None
         if max(counts) > (min(5, jobs) if jobs == stages else jobs + 10) or body[-1].caption:
             return None
-        self._next += 1
+        self._pass(1)
         stage_rows = list(map(self._series, self._take(stages, jobs)))
         return Layout("a row for each stage", stage_rows, machines=counts)
 
@@ -248,7 +268,7 @@ class _LineReader:
         routes = [line.cells for line in lines if len(line.cells) == machines]
         if len(routes) == jobs > 1 and machines > 1 and all(map(is_route, routes)):
             check_same_route(routes, lambda job, step: self._place(lines[job], step))
-            self._next += jobs
+            self._pass(jobs)
 
     def _with_setups(self, layout: Layout) -> Layout:
         """Ruiz: after the times, a matrix of setups for each machine."""
@@ -260,6 +280,11 @@ class _LineReader:
             return layout
         setups = [list(map(self._series, self._take(jobs, jobs))) for _ in range(machines)]
         return replace(layout, form=f"{layout.form}, then setups for each machine", setups=setups)
+
+    def _pass(self, count: int) -> None:
+        """Move past lines that have been understood, but give no job's numbers."""
+        self._frame += [self._grid.area(line.number, line.columns) for line in self.ahead(count)]
+        self._next += count
 
     def _take(self, height: int, width: int) -> list[_Line]:
         lines = self.ahead(height)
@@ -278,13 +303,18 @@ class _LineReader:
         return lines
 
     def _columns(self, lines: list[_Line]) -> list[JobCells]:
+        numbers = [line.number for line in lines]
+
         def column(k: int, cells: tuple[Cell, ...]) -> JobCells:
-            return JobCells(list(cells), lambda job: self._place(lines[job], k))
+            area = self._grid.area(numbers, [line.columns[k] for line in lines])
+            return JobCells(list(cells), lambda job: self._place(lines[job], k), areas=(area,))
 
         return list(starmap(column, enumerate(zip(*(line.cells for line in lines), strict=True))))
 
     def _series(self, line: _Line) -> JobCells:
-        return JobCells(line.cells, lambda job: self._place(line, job))
+        area = self._grid.area(line.number, line.columns)
+        return JobCells(line.cells, lambda job: self._place(line, job), areas=(area,))
 
     def _place(self, line: _Line, column: int) -> str:
-        return self._grid.place(line.number, line.indent + column)
+        last = len(line.columns) - 1
+        return self._grid.place(line.number, line.columns[min(column, last)] + (column > last))

@@ -66,6 +66,7 @@ def drafted(layout: Layout, grid: Grid, choices: Choices, account: Account) -> D
     if setups:
         draft.fields["setups"] = [table_values(table, mark) for table in setups]
     add_job_facts(draft, work=sum(sum(map(float, values)) for values in times) if facts else 0)
+    account.areas += layout.areas
     account.unused += [*layout.notes, *grid.notes]
     return draft
 

@@ -36,6 +36,14 @@ class GridRow(NamedTuple):
     cells: list[Cell]  # the last one is not empty
 
 
+class Area(NamedTuple):
+    """Some cells of a grid: rows by their numbers, paired with columns. One may stand for all."""
+
+    sheet: str | None
+    rows: int | Sequence[int]
+    columns: int | Sequence[int]
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows that are not empty, from a text file, a sheet or a DataFrame."""
@@ -45,6 +53,12 @@ class Grid:
     sheet: str | None = None
     notes: tuple[str, ...] = ()  # what the user should know about how the cells were found
     is_table: bool = False  # known to be a header and full rows, with nothing around them
+
+    def area(self, rows: int | Sequence[int], columns: int | Sequence[int]) -> Area:
+        return Area(self.sheet, rows, columns)
+
+    def all_of(self, rows: Iterable[GridRow]) -> tuple[Area, ...]:
+        return tuple(self.area(row.number, range(len(row.cells))) for row in rows)
 
     def place(self, row_number: int, column: int) -> str:
         place = f"row {row_number}, column {column + 1}"

@@ -1,11 +1,12 @@
 """Which cells of a grid mean what."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Literal
 
-from pfsp_gpu.formats.grid import Cell, are_plain
+from pfsp_gpu.formats.grid import Area, Cell, are_plain
 from pfsp_gpu.formats.measures import Measure
 from pfsp_gpu.model.errors import counted
 
@@ -24,6 +25,7 @@ class JobCells:
     place: Callable[[int], str]  # where the user finds the cell of a job
     label: str = ""
     measure: Measure = field(default_factory=Measure)  # as the label states it
+    areas: tuple[Area, ...] = ()  # of the cells and the label
 
     @cached_property
     def given(self) -> list[bool]:
@@ -50,6 +52,15 @@ class Layout:
     left_out: tuple[str, ...] = ()  # machines that the file has, and the route has not
     title: str = ""
     notes: tuple[str, ...] = ()
+    frame: tuple[Area, ...] = ()  # cells that say where things are: sizes, routes, captions
+
+    @property
+    def areas(self) -> Iterator[Area]:
+        """All that it has read."""
+        columns = (*self.stages, self.names, *self.per_job.values(), *self.spare)
+        yield from self.frame
+        for series in filter(None, chain(columns, *self.setups or ())):
+            yield from series.areas
 
     @property
     def size(self) -> str:

@@ -27,11 +27,7 @@ def find_layouts(grid: Grid, choices: Choices) -> list[Layout | Undecided]:
         raise InputError("row 1, column 1: it is empty.")
     if benchmarks := benchmark_layouts(grid, choices.rows):
         return [_with_stages(found, choices) for found in benchmarks]
-    tables = find_tables(grid)
-    chosen = times_among(tables)
-    others = [table for table in tables if not any(table is other for other in chosen)]
-    notes = tuple(f"the table from row {table.header_id} ignored" for table in others)
-    tables = [without_omitted(replace(t, notes=t.notes + notes), choices.ignore) for t in chosen]
+    tables = [without_omitted(table, choices.ignore) for table in times_among(find_tables(grid))]
     return [_titled(_layout(part, choices), part) for t in tables for part in _by_instance(t)]
 
 
@@ -59,6 +55,7 @@ def _with_stages(found: Layout | Undecided, choices: Choices) -> Layout | Undeci
         setups=found.setups and [found.setups[k] for k in kept],
         left_out=tuple(left_out),
         notes=(*found.notes, *(f"machine {label} ignored" for label in left_out)),
+        frame=tuple(found.areas),
     )
 
 
@@ -88,6 +85,7 @@ def _by_instance(table: Table) -> list[Table]:
                 groups.setdefault(cell, []).append(row)
         if 1 < len(groups) < table.height:
             rest = [other for other in range(len(table.columns)) if other != k]
+            table = replace(table, frame=table.frame + table.areas(k))
             return [table.with_rows(rows).with_columns(rest) for rows in groups.values()]
     return [table]
 
@@ -142,8 +140,5 @@ def _by_machines(table: Table, names: int | None, wanted: Sequence[WantedStage] 
     kept = [k for k in range(len(table.columns)) if k == names or is_job(k)]
     if kept in ([], [names]):
         raise NoShopError(f"{table.place(-1, 0)}: the table has no column of times.")
-    notes = [f"{table.column_name(k)} ignored" for k in range(len(table.header)) if k not in kept]
-    turned = table.with_columns(kept, *notes).transposed(
-        None if names is None else kept.index(names)
-    )
+    turned = table.with_columns(kept).transposed(None if names is None else kept.index(names))
     return wide_layout(turned, 0, wanted)

@@ -122,7 +122,9 @@ def dated(days: JobCells, clocks: JobCells) -> JobCells:
 
     place = clocks.place if any(cell != "" for cell in clocks.cells) else days.place
     cells = list(map(joined, days.cells, clocks.cells))
-    return JobCells(cells, place, f"{days.label} and {clocks.label}")
+    return JobCells(
+        cells, place, f"{days.label} and {clocks.label}", areas=days.areas + clocks.areas
+    )
 
 
 @remembered

@@ -136,7 +136,7 @@ def _called(source: Any) -> str:
 def _source(source: Any, choices: Choices) -> list[Shop]:
     if is_frame(source):
         with within("DataFrame"):
-            return _shops(_drafts(frame_grid(source), choices), "shop")
+            return _shops_in(frame_grid(source), choices, "shop")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is not a path, a built-in name or a DataFrame.")
     if names_built_in(source):
@@ -176,23 +176,34 @@ def _file(path: Path | None, choices: Choices) -> list[Shop]:
         if is_workbook(data):
             from pfsp_gpu.formats.plant.book import Book
 
-            return _shops(Book(data, choices).drafts(), name)
+            book = Book(data, choices)
+            return _shops(book.drafts(), book.grids, name)
         text, code_page = decode(data)
         if _SHOP_FILE.match(text) or (path and path.suffix == ".json" and "{" in text):
             from pfsp_gpu.formats.shop_file import shop_file_fields
 
             return [ready_made(shop_file_fields(text) | {"name": name}, choices)]
         notes = (f"text decoded as {code_page}",) if code_page else ()
-        return _shops(_drafts(text_grid(text, notes), choices), name)
+        return _shops_in(text_grid(text, notes), choices, name)
 
 
-def _drafts(grid: Grid, choices: Choices) -> list["Draft"]:
+def _shops_in(grid: Grid, choices: Choices, name: str) -> list[Shop]:
     from pfsp_gpu.formats.build import drafted, layouts_in
 
-    return [drafted(layout, grid, choices, Account()) for layout in layouts_in(grid, choices)]
+    drafts = [drafted(layout, grid, choices, Account()) for layout in layouts_in(grid, choices)]
+    return _shops(drafts, [grid], name)
 
 
-def _shops(drafts: list["Draft"], name: str) -> list[Shop]:
+def _shops(drafts: list["Draft"], grids: list[Grid], name: str) -> list[Shop]:
+    from pfsp_gpu.formats.ledger import leftovers
+
+    areas = [area for draft in drafts for area in draft.account.areas]
+    for grid in grids:
+        is_main = grid.sheet == drafts[0].layout.stages[0].areas[0].sheet
+        for place in leftovers(grid, areas, drafts[0].choices.ignore):
+            elsewhere = "" if is_main or place.startswith("sheet") else f" of sheet {grid.sheet}"
+            for draft in (each for each in drafts if not each.account.has_passed_over(place)):
+                draft.account.pass_over(place + elsewhere)
     shops = [finished(draft.arguments() | {"name": name}, draft.choices) for draft in drafts]
     for number, (shop, draft) in enumerate(zip(shops, drafts, strict=True), start=1):
         if known := benchmark_name(shop):

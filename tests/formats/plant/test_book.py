@@ -271,8 +271,8 @@ def test_nothing_is_passed_over_in_silence(workbook):
         "column Code carried",
         "sheet Downtime ignored",
         "sheet Old not used: it is hidden",
-        "sheet Stock ignored",
         "column Crew of sheet Shifts ignored",
+        "sheet Stock ignored",
     ]
 
 

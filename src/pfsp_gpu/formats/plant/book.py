@@ -40,7 +40,7 @@ class Book:
 
     def __init__(self, data: bytes, choices: Choices) -> None:
         self._data, self._choices, self._account = data, choices, Account()
-        grids = sheet_grids(data, choices.sheet, self._is_wanted)
+        self.grids = grids = sheet_grids(data, choices.sheet, self._is_wanted)
         self._sheets = _by_kind(grids, choices.sheet is not None)
         self._machines = self._machine_list()
         self._listed = wanted_stages(self._machines, choices.ignore) if self._machines else None
@@ -80,7 +80,7 @@ class Book:
         for grid in self._sheets["changeovers"]:
             _add_changeovers(grid, changeovers)
         for grid in (*self._sheets["squares"], *unread):
-            _add_unnamed_squares(grid, changeovers, route, account)
+            _add_unnamed_squares(grid, changeovers, route)
         for grid in self._sheets["shifts"]:
             add_shifts(draft, _needed_form(grid, "shifts"), route)
         for grid in self._sheets["downtime"]:
@@ -166,9 +166,7 @@ def _by_kind(grids: list[Grid], first_is_chosen: bool) -> dict[str, list[Grid]]:
     return sheets
 
 
-def _add_unnamed_squares(
-    grid: Grid, changeovers: ChangeoverReader, route: Route, account: Account
-) -> None:
+def _add_unnamed_squares(grid: Grid, changeovers: ChangeoverReader, route: Route) -> None:
     """A grid is one of changeovers if it names the jobs or families, whatever its sheet's name."""
     squares = find_squares(grid)
     if squares and all(map(is_number, squares[0].names)):  # numbered jobs and machines look so too
@@ -177,8 +175,6 @@ def _add_unnamed_squares(
     if squares and changeovers.knows(squares[0].names):
         for square in squares:
             changeovers.add_square(grid, square)
-    else:
-        account.pass_over(f"sheet {grid.sheet}")
 
 
 def _needed_form(grid: Grid, kind: str) -> Form:

@@ -61,6 +61,7 @@ class ChangeoverReader:
         titles = [square.corner, *square.titles[::-1], grid.sheet or ""]
         self._adopt_families(square.names)
         columns = _square_as_rules(grid, square, self._idle_names(grid, square))
+        self._draft.account.areas += grid.all_of([square.header, *square.rows])
         self._add(grid, _in_unit_of(columns, titles), self._machine_of(grid, titles, *corner))
 
     def _add(self, grid: Grid, columns: dict[str, JobCells], default: str | None) -> None:

@@ -80,7 +80,7 @@ class Form:
         ignore: Omissions,
         account: Account,
     ) -> "Form":
-        """Without the rows and columns that play no part, each of which goes on the account.
+        """Without the rows and columns that play no part.
 
         `labels` gives the usual label for each key.
         """
@@ -95,8 +95,6 @@ class Form:
                     f"{self.place(self.header, k)}: {quoted(self.label(k))} is no column of this "
                     f"sheet.{near} If not, leave it out with --ignore."
                 )
-            if any(cell_in(row, k) != "" for row in self.rows):
-                account.pass_over(f"column {self.label(k) or k + 1} of {self.name}")
         for key in (key for key in needed if key not in form.columns):
             raise InputError(
                 f"{self.place(self.header, len(self.header.cells))}: there is no column "
@@ -105,12 +103,11 @@ class Form:
         return form._with_rules_only(account)
 
     def _with_rules_only(self, account: Account) -> "Form":
-        used, rules = [k for columns in self.columns.values() for k in columns], []
-        for row in self.rows:
-            if _is_remark(row) or all(cell_in(row, k) == "" for k in used):
-                account.pass_over(f"row {row.number} of {self.name}")
-            else:
-                rules.append(row)
+        used = [k for columns in self.columns.values() for k in columns]
+        rules = [
+            r for r in self.rows if not _is_remark(r) and any(cell_in(r, k) != "" for k in used)
+        ]
+        account.areas += [self.grid.area(row.number, used) for row in (self.header, *rules)]
         return replace(self, rows=rules)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from pfsp_gpu.formats.account import Account
@@ -18,7 +19,7 @@ from pfsp_gpu.formats.moments import (
     time_of_day,
 )
 from pfsp_gpu.formats.numerals import is_number
-from pfsp_gpu.formats.plant.form import REACH, Form, cell_in, filled, place_on, places
+from pfsp_gpu.formats.plant.form import REACH, Form, cell_in, place_on, places
 from pfsp_gpu.formats.plant.headings import names_the_beginning
 from pfsp_gpu.formats.plant.route import Route
 from pfsp_gpu.formats.words import is_about, listed, meanings, mentions, plain, words_of
@@ -40,15 +41,15 @@ def beginning_cell(grid: Grid) -> JobCells | None:
             spots = [(row, k + 1), *((below, k) for below in rows[r + 1 : r + 2])]
             dates = [(at, n) for at, n in spots if _may_be_date(as_text(cell_in(at, n)))]
             for at, n in dates:
-                return _one_cell(as_text(cell_in(at, n)), place_on(grid, at.number, n))
+                cell = _one_cell(as_text(cell_in(at, n)), place_on(grid, at.number, n))
+                return replace(cell, areas=(grid.area([row.number, at.number], [k, n]),))
     return None
 
 
 def read_beginning(grid: Grid, account: Account) -> datetime | None:
     if (cell := beginning_cell(grid)) is None:
         return None
-    if sum(len(filled(row)) for row in grid.rows) > 2:
-        account.pass_over(f"other cells of sheet {grid.sheet}")
+    account.areas += cell.areas
     is_now = is_about(plain(as_text(cell.cells[0])), "now")
     return beginning("now" if is_now else moments(cell)[0][0])
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, groupby
+from itertools import chain, combinations, groupby
 
 from pfsp_gpu.formats.grid import Cell, NoShopError
 from pfsp_gpu.formats.labels import understand
@@ -83,7 +83,7 @@ def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool =
     check_no_setups(table)
     per_job, rest = fact_columns(table, {job, stage, step})
     time = _time_column(table, rest)
-    operations, notes = _operations(table, job, stage)
+    operations = _operations(table, job, stage)
     route = _route(table, operations, stage, step)
     measure = measure_in(table.header[time])
     stages = [
@@ -100,7 +100,8 @@ def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool =
         )
     spare = [k for k in rest if k != time and is_carried(table, k)]
     spare = [k for k in spare if not _varies(table, k, operations)]
-    notes += [f"{table.column_name(k)} ignored" for k in rest if k not in (time, *spare)]
+    rows = [row for own in operations.values() for row in own.values()]
+    repeated = (job, stage, step, *spare, *chain(*per_job.values()))
     once = partial(_once_per_job, table, operations)
     return Layout(
         "a row for each operation" + (f" with jobs in {table.column_name(job)}" * say_jobs),
@@ -108,7 +109,7 @@ def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool =
         names=table.series(job, [min(rows.values()) for rows in operations.values()]),
         per_job={key: fact_series(once, columns) for key, columns in per_job.items()},
         spare=list(map(once, spare)),
-        notes=(*notes, *table.notes),
+        frame=(*table.frame, *chain(*(table.areas(k, rows) for k in repeated if k is not None))),
     )
 
 
@@ -130,15 +131,13 @@ Operations = dict[Cell, dict[Cell, int]]
 """For each job and each of its machines, the row."""
 
 
-def _operations(table: Table, job: int, stage: int) -> tuple[Operations, list[str]]:
+def _operations(table: Table, job: int, stage: int) -> Operations:
     operations: Operations = {}
-    notes = []
     name: Cell = ""
     for row, (cell, machine) in enumerate(
         zip(table.columns[job], table.columns[stage], strict=True)
     ):
         if "" in (cell, machine) and understand(f"{cell} {machine}").role == "total":
-            notes.append(f"{table.row_name(row, '')} ignored")
             continue
         name = name if cell == "" else cell  # a merged cell names the job only once
         if "" in (name, machine):
@@ -158,7 +157,7 @@ def _operations(table: Table, job: int, stage: int) -> tuple[Operations, list[st
                 f"{table.place(min(rows.values()), job)}: the row of job {quoted(name)} on machine "
                 f"{quoted(machine)} is missing. Give it the time 0 if the job skips that machine."
             )
-    return operations, notes
+    return operations
 
 
 def _route(table: Table, operations: Operations, stage: int, step: int | None) -> list[Cell]:

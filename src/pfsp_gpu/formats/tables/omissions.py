@@ -13,16 +13,14 @@ def without_omitted(table: Table, ignore: Omissions) -> Table:
         return table
     gone = ignore.labels(table.header)
     table = replace(table, omitted=frozenset(table.column_ids[k] for k in gone)).with_columns(
-        [k for k in range(len(table.columns)) if k not in gone],
-        *(f"{table.column_name(k)} ignored" for k in sorted(gone)),
+        [k for k in range(len(table.columns)) if k not in gone]
     )
     if not table.columns:
         raise InputError("--ignore: no column is left.")
     keys = [k for k, label in enumerate(table.labels) if label.role == "machine" and label.is_bare]
     keys += [k for k in [name_column(table)] if k is not None]
     cells = ((row, str(cell)) for k in keys for row, cell in enumerate(table.columns[k]))
-    rows = {row: name for row, name in cells if ignore.has(name)}
+    rows = {row for row, name in cells if ignore.has(name)}
     if len(rows) == table.height:
         raise InputError("--ignore: no row is left.")
-    notes = (f"{table.row_name(row, name)} ignored" for row, name in rows.items())
-    return table.with_rows([row for row in range(table.height) if row not in rows], *notes)
+    return table.with_rows([row for row in range(table.height) if row not in rows])

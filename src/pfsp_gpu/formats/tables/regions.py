@@ -97,9 +97,10 @@ def _table(grid: Grid, rows: list[GridRow], body: Body) -> Table:
     remarks = _remarks(data, _without_optional_columns(body, header))
     if not (data := [row for row in data if row.number not in remarks]):
         raise NoShopError(f"row {rows[-1].number}: the file ends without a row of times.")
-    notes = tuple(f"row {number} ignored" for number in sorted(remarks))
+    more_labels = (row for row in rows[:start] if header and row.number > header_id)
+    frame = grid.all_of([*more_labels, *(row for row in rows[start:] if row.cells == header)])
     table = _rectangle(grid, header, data)
-    return _without_margins(replace(table, header_id=header_id, above=" ".join(above), notes=notes))
+    return _without_margins(replace(table, header_id=header_id, above=" ".join(above), frame=frame))
 
 
 def _body(rows: list[GridRow], patterns: _Patterns) -> Body:
@@ -171,17 +172,15 @@ def _rectangle(grid: Grid, header: list[str], rows: list[GridRow]) -> Table:
 def _without_margins(table: Table) -> Table:
     """Drop empty columns, and whatever stands apart beside the table."""
     kept: list[int] = []
-    notes = []
     for k, column in enumerate(table.columns):
         if not table.header[k] and column.count("") == table.height:
             continue
         apart = kept and kept[-1] < k - 1 and any(table.numbers[left] for left in kept[1:])
         if apart and (table.numbers[k] * 2 <= table.height or table.header[k] in table.header[:1]):
-            notes.append(f"cells from column {k + 1} on ignored")
             break
         kept.append(k)
     if len(kept) == len(table.columns):
         return table
-    table = table.with_columns(kept, *notes)
+    table = table.with_columns(kept)
     used = [row for row in range(table.height) if any(c[row] != "" for c in table.columns)]
     return table if len(used) == table.height else table.with_rows(used)

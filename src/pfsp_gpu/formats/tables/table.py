@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
-from pfsp_gpu.formats.grid import Cell, Grid, are_plain
+from pfsp_gpu.formats.grid import Area, Cell, Grid, are_plain
 from pfsp_gpu.formats.labels import Label, understand_header
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.measures import measure_in
@@ -21,7 +21,7 @@ class Table:
     header_id: int = 0
     flipped: bool = False  # rows here are columns in the grid
     above: str = ""  # the text over the header
-    notes: tuple[str, ...] = ()
+    frame: tuple[Area, ...] = ()  # more rows of the header, such as one of units
     omitted: frozenset[int] = frozenset()  # the ids of the columns that --ignore has left out
 
     @property
@@ -55,9 +55,12 @@ class Table:
         number = self.column_ids[column] + (not self.flipped)
         return f"{'row' if self.flipped else 'column'} {self.header[column] or number}"
 
-    def row_name(self, row: int, label: str) -> str:
-        number = self.row_ids[row] + self.flipped
-        return f"{'column' if self.flipped else 'row'} {label or number}"
+    def areas(self, column: int, rows: Sequence[int] | None = None) -> tuple[Area, ...]:
+        """Of a column or some rows of it, and of its label."""
+        ids = self.row_ids if rows is None else [self.row_ids[row] for row in rows]
+        labelled = [*ids, self.header_id] if self.header[column] else ids
+        across = self.column_ids[column]
+        return (self.grid.area(*((across, labelled) if self.flipped else (labelled, across))),)
 
     def series(self, column: int, rows: Sequence[int] | None = None) -> JobCells:
         """A column, or some rows of it."""
@@ -69,23 +72,22 @@ class Table:
             lambda k: self.place(picked[k], column) + known_as,
             label.rstrip(" :"),
             measure_in(label),
+            self.areas(column, rows),
         )
 
-    def with_rows(self, rows: Sequence[int], *notes: str) -> "Table":
+    def with_rows(self, rows: Sequence[int]) -> "Table":
         return replace(
             self,
             columns=[[column[row] for row in rows] for column in self.columns],
             row_ids=[self.row_ids[row] for row in rows],
-            notes=self.notes + notes,
         )
 
-    def with_columns(self, columns: Sequence[int], *notes: str) -> "Table":
+    def with_columns(self, columns: Sequence[int]) -> "Table":
         return replace(
             self,
             header=[self.header[k] for k in columns],
             columns=[self.columns[k] for k in columns],
             column_ids=[self.column_ids[k] for k in columns],
-            notes=self.notes + notes,
         )
 
     def transposed(self, names: int | None) -> "Table":

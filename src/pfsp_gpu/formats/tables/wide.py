@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 from pfsp_gpu.formats.choices import WantedStage, positions
 from pfsp_gpu.formats.grid import NoShopError
@@ -28,9 +29,11 @@ def wide_layout(
     if wanted:
         stages = positions(wanted, table.header, "row" if table.flipped else "column")
         notes: list[str] = []
+        routes: list[int] = []
         series = [_called(table.series(k), w.name) for k, w in zip(stages, wanted, strict=True)]
     else:
-        stages, series, notes = _found_stages(table, names)
+        routes = _route_columns(table, names)
+        stages, series, notes = _found_stages(table, names, routes)
     if names is not None:
         check_jobs(table, names)
     per_job, rest = fact_columns(table, {names, *stages})
@@ -38,20 +41,21 @@ def wide_layout(
     named = names is not None and any(cell != "" for cell in table.columns[names])
     if names is not None and table.numbers[names] and not (table.header[names] or table.flipped):
         notes.insert(0, f"ids in {table.column_name(names)}")
-    notes += [f"{table.column_name(k)} ignored" for k in rest if k not in spare]
     return Layout(
         ROW_FOR_EACH["machines" if table.flipped else "jobs"],
         series,
         names=table.series(names) if named and names is not None else None,
         per_job={key: fact_series(table.series, columns) for key, columns in per_job.items()},
         spare=list(map(table.series, spare)),
-        notes=(*notes, *table.notes),
+        notes=tuple(notes),
+        frame=(*table.frame, *chain(*map(table.areas, routes))),
     )
 
 
-def _found_stages(table: Table, names: int | None) -> tuple[list[int], list[JobCells], list[str]]:
+def _found_stages(
+    table: Table, names: int | None, routes: list[int]
+) -> tuple[list[int], list[JobCells], list[str]]:
     """The columns that look like machines, their cells in route order, and notes."""
-    routes = _route_columns(table, names)
     stages = _time_columns(table, names, routes)
     route = _in_route_order(table, stages)
     series = _stage_series(table, route, repeats_allowed=bool(routes))
@@ -149,9 +153,7 @@ def _without_summary_rows(table: Table, names: int | None) -> Table:
             break
     if not jobs:
         raise NoShopError(f"{table.place(0, 0)}: the table has only totals.")
-    dropped = sorted(set(range(table.height)) - set(jobs))
-    notes = (f"{table.row_name(row, labels[row])} ignored" for row in dropped)
-    return table.with_rows(jobs, *notes) if dropped else table
+    return table.with_rows(jobs) if len(jobs) < table.height else table
 
 
 def _is_caption(text: str) -> bool:
