@@ -46,7 +46,7 @@ def test_what_is_left_is_named(save, text, named):
 )
 def test_what_would_lengthen_the_plan_must_be_left_out_by_name(save, below, label):
     path = save(f"{TABLE} /  / {below}")
-    with pytest.raises(InputError, match=f"row 6: '{label}' is not part .* --ignore '?{label}"):
+    with pytest.raises(InputError, match=f"row 6: '{label}' is not part .* --ignore .?{label}"):
         read(path)
     assert read(path, ignore=[label]).times.tolist() == [[7, 1], [1, 5], [2, 8]]
 

@@ -4,6 +4,7 @@ from datetime import date, datetime, time
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -190,3 +191,27 @@ def test_numbers_name_families_if_no_rule_names_a_job():
 def test_fractions_with_thousands_of_digits_have_a_fingerprint():
     times = [[Fraction(1, 10**90 + job)] for job in range(60)]
     assert Shop(times).fingerprint != Shop(times[::-1]).fingerprint
+
+
+def test_pandas_columns_and_frames_mean_what_a_file_would():
+    frame = pd.DataFrame(
+        {"family": [1, 2, None], "due": pd.to_datetime(["2027-01-11", None, None])}
+    )
+    shop = Shop(
+        BASE["times"],
+        begins="2027-01-11 8:00",
+        families=frame["family"],
+        due=frame["due"],
+        carried=frame[["family"]].astype("string"),
+        changeovers=pd.DataFrame([{"from": 1, "time": 9}, {"machine": "M2", "to": 2, "time": 4}]),
+        shifts=pd.DataFrame([DAY_SHIFT[0] | {"days": ["Mon", "Tue"]}]),
+        downtime=pd.DataFrame(columns=["from", "to"]),
+    )
+    assert (shop.families, shop.carried["family"][2]) == (("1", "2", None), "")
+    assert shop.due_dates == (datetime(2027, 1, 12), None, None)
+    assert evaluate(shop).value == 3 + 9 + 5 + 7 + 8
+
+
+def test_no_job_ends_after_the_plan():
+    result = evaluate(friday(0, release=["2027-01-17"]))
+    assert result.schedule[0].ends_at == result.ends_at == datetime(2027, 1, 17)

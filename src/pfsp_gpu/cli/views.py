@@ -114,7 +114,7 @@ def _facts(result: Result) -> Iterator[_Fact]:
     shop, objective, value = result.shop, Objective.parse(result.objective), result.exact.value
 
     def amount(value: Number) -> str:
-        return with_unit(number(value), unit_of(result))
+        return with_unit(_readable(value, shop.unit), unit_of(result))
 
     yield "Order", _wrapped(_as_typed(result.names))
     if shop.fixed:
@@ -155,8 +155,14 @@ def _in_full(result: Result, value: Number, unit: str | None) -> str:
     """Such as "130 min of open time (2 h 10 min)"."""
     if unit is None:
         return number(value)
-    exact, spoken = with_unit(number(value), unit), duration(value, unit)
+    exact, spoken = with_unit(_readable(value, unit), unit), duration(value, unit)
     return exact + of_open_time(result) + (f" ({spoken})" if spoken != exact else "")
+
+
+def _readable(value: Number, unit: str | None) -> str:
+    """Rates give times such as 4224.461538461538, and a planner has no use for those digits."""
+    is_long = isinstance(value, float) and 1 < value != round(value, 4)
+    return f"{value:.2f}" if unit and is_long else number(value)
 
 
 def _fixed(shop: Shop) -> list[str]:

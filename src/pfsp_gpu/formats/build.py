@@ -58,7 +58,7 @@ def drafted(layout: Layout, grid: Grid, choices: Choices, account: Account) -> D
     if layout.names:
         draft.fields["job_names"] = job_names(layout.names)
     if all(series.label for series in layout.stages):
-        draft.fields["stage_names"] = _stage_names(layout.stages)
+        draft.fields["stage_names"] = _stage_names(layout.stages, choices)
     times, as_typed = stage_times(draft)
     plain = as_typed and all(series.plain for series in layout.stages)
     by_job = np.array(times, dtype=float if plain else object).T
@@ -71,8 +71,9 @@ def drafted(layout: Layout, grid: Grid, choices: Choices, account: Account) -> D
     return draft
 
 
-def _stage_names(stages: Sequence[JobCells]) -> list[str]:
-    """The labels without their units, unless only those tell them apart."""
+def _stage_names(stages: Sequence[JobCells], choices: Choices) -> list[str]:
+    """The labels. In a plan with quantities, dates or a given route, they lose their units."""
     names = [series.measure.name or series.label for series in stages]
+    is_plan = choices.stages or choices.begins or any(s.measure.needs_quantity for s in stages)
     distinct = len(set(map(folded, names))) == len(names)
-    return names if distinct else [series.label for series in stages]
+    return names if is_plan and distinct else [series.label for series in stages]

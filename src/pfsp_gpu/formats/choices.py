@@ -1,5 +1,9 @@
 """What the user says about an input, in options or in the keywords of `read`."""
 
+import csv
+import io
+import re
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -80,6 +84,16 @@ def as_names(given: Any, what: str) -> list[str]:
     if not isinstance(given, Iterable):
         raise InputError(f"{what}: {quoted(given)} is not a list of names.")
     return list(map(str, given))
+
+
+def as_option(option: str, names: Sequence[str]) -> str:
+    """As it is typed in any shell, for `as_names` to give these names back."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(names)
+    text = line.getvalue()
+    if re.fullmatch(r"\w[\w.,/-]*", text):
+        return f"{option} {text}"
+    return f"{option} {shlex.quote(text)}" if re.search(r'["$`!\\]', text) else f'{option} "{text}"'
 
 
 def positions(wanted: Sequence[WantedStage], labels: Sequence[str], kind: str) -> list[int]:

@@ -97,6 +97,12 @@ def filled_rows(rows: Iterable[tuple[int, list[Cell]]]) -> list[GridRow]:
     return kept
 
 
+def filled_down(cells: Iterable[Cell]) -> list[Cell]:
+    """A column that names each group only on its first row, with the name on every row."""
+    above: Cell = ""
+    return [above := above if cell == "" else cell for cell in cells]
+
+
 def check_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise InputError(f"the table is past the limit of {MAX_CELLS:,} cells.")

@@ -1,11 +1,13 @@
 """What a table says of each job besides its times: dates, weight, family, place and the rest."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 from pfsp_gpu.formats.columns import CLOCK, converted, optional_values, unit_of
 from pfsp_gpu.formats.draft import Draft
+from pfsp_gpu.formats.grid import filled_down
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.measures import UNIT_NAMES
@@ -70,6 +72,10 @@ def add_job_facts(draft: Draft, work: Value) -> None:
 def add_families(draft: Draft, series: JobCells) -> None:
     """As in a spreadsheet, "White" and "white" are the same."""
     spelling: dict[str, str] = {}
+    named = [cell for cell in series.cells if cell != ""]
+    if series.cells[0] != "" and 1 < len(set(named)) == len(named) <= len(series.cells) / 2:
+        series = replace(series, cells=filled_down(series.cells))  # no family has just one job
+        draft.account.use(f"a blank under {series.label} taken as the value above it")
     draft.fields["families"] = [
         spelling.setdefault(folded(as_text(cell)), as_text(cell)) if given else None
         for cell, given in zip(series.cells, series.given, strict=True)

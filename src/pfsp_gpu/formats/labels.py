@@ -19,6 +19,7 @@ _TOPICS = {  # the role of such a label, and the roles of the other words that i
     "family": ("detail", ("job", "filler", "id", "detail", "setup", "work")),
     "fixed": ("detail", ("job", "filler", "id", "step", "detail")),
 }
+_NO_TIME_UNIT = re.compile(r"(?i)°\s*[cf]\b|[℃℉]|[(\[](bar|psi|kwh?|hz|ml|µm|m[23²³])[)\]]")
 _LETTER_INDEX = re.compile(r"[a-z]|[ivx]{2,4}")
 
 
@@ -59,6 +60,8 @@ def understand(text: str) -> Label:
     by_piece = measure_in(text).needs_quantity
     if not (unit or by_piece) and (topic := _job_topic(words)):
         return Label(_TOPICS[topic][0], whole=True, topic=topic)
+    if (phrase := _phrase(words, text)) in ("due", "release"):
+        return Label(phrase, whole=True, unit=unit)
     numbers = [int(word) for word in words if word.isdecimal()]
     if numbers and len(words) > 2 and words[-1].isdecimal() and role_of(words[-2]) == "time":
         words = [word for word in words if role_of(word) != "job"]  # "Job time 1" is no job
@@ -72,7 +75,7 @@ def understand(text: str) -> Label:
     short = [_ABBREVIATIONS[word] for word in words if numbers and word in _ABBREVIATIONS]
     if abbreviated := bool(short) and not {"job", "machine", "step"} & set(roles):
         roles = [_ABBREVIATIONS.get(word, role) for word, role in zip(words, roles, strict=False)]
-    if re.search("[$€£¥%]", text):
+    if phrase or re.search("[$€£¥%]", text):
         roles.append("other")
     if {"job", "machine"} <= set(roles) and not indexed and re.search(r"[/\\]", text):
         return Label(_main_role(roles, indexed), whole=True, two_way=True)
@@ -100,6 +103,24 @@ def may_be_work(text: str) -> bool:
     """Whether a label such as "Delivery" can name a stage, besides its usual meaning."""
     words = [word for word in _without_unit(text[:100])[0] if role_of(word) != "time"]
     return len(words) == 1 and meanings("doubtful").get(words[0]) == "work"
+
+
+def counts_machines(text: str) -> bool:
+    """Whether a label is such as "Number of machines". "Machine number" is not."""
+    if len(text) < 2 or any(map(str.isdecimal, text)):
+        return False
+    words = [word for word in words_of(text[:100]) if role_of(word) != "filler"]
+    counting = [
+        word for word in words if is_about(word, "count") or is_about(word, "machine_count")
+    ]
+    rest = [
+        word for word in words if word not in counting and role_of(word) not in ("id", "release")
+    ]
+    if not all(role_of(word) in ("machine", "step") or is_about(word, "machines") for word in rest):
+        return False
+    plural = any(role_of(word) != "step" and is_about(word, "machines") for word in rest)
+    alone = words == ["count"] or any(is_about(word, "machine_count") for word in words)
+    return plural or alone or bool(counting and rest)
 
 
 def stated_sizes(text: str) -> list[tuple[int, int]]:
@@ -163,6 +184,25 @@ def _without_unit(text: str) -> tuple[list[str], str]:
     if measure.needs_quantity and _main_role(list(map(role_of, words)), True) in _FACTS:
         return words_of(text), ""  # "Cost per hour", "Weight per piece"
     return words, measure.unit
+
+
+def _phrase(words: list[str], text: str) -> str:
+    """The role of a label such as "Finish by" or "Oven temp", where the last word turns it."""
+    named = [word for word in words if role_of(word) != "time"] or words
+    *rest, last = [word for word in named if not is_about(word, "date")] or [""]
+    before = "".join(rest[-1:])
+    dated = last if len(rest) + 1 < len(named) else before  # "Target date", "Latest finish"
+    if is_about(before, "done") and is_about(last, "by"):
+        return "due"
+    if is_about(dated, "latest") and (dated == last or is_about(last, "done")):
+        return "due"
+    if (before, last) == ("not", "before") or (
+        is_about(before, "begun") and is_about(last, "after")
+    ):
+        return "release"
+    describes = is_about(last, "condition") and before != "to" and bool(rest or not role_of(last))
+    follows = any(is_about(word, "precedence") for word in words)
+    return "other" if describes or follows or _NO_TIME_UNIT.search(text) else ""
 
 
 def _job_topic(words: list[str]) -> str:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from pfsp_gpu.formats.benchmark_files import benchmark_layouts
 from pfsp_gpu.formats.choices import Choices, WantedStage, positions
-from pfsp_gpu.formats.grid import Grid, NoShopError
-from pfsp_gpu.formats.labels import stated_sizes, understand
+from pfsp_gpu.formats.grid import Grid, NoShopError, filled_down
+from pfsp_gpu.formats.labels import counts_machines, stated_sizes, understand
 from pfsp_gpu.formats.layout import Layout, Undecided
 from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.measures import measure_in_title
@@ -81,7 +81,7 @@ def _by_instance(table: Table) -> list[Table]:
     for k, label in enumerate(table.labels):
         groups: dict[object, list[int]] = {}
         if label.role == "instance":
-            for row, cell in enumerate(table.columns[k]):
+            for row, cell in enumerate(filled_down(table.columns[k])):
                 groups.setdefault(cell, []).append(row)
         if 1 < len(groups) < table.height:
             rest = [other for other in range(len(table.columns)) if other != k]
@@ -135,6 +135,8 @@ def _by_machines(table: Table, names: int | None, wanted: Sequence[WantedStage] 
     def is_job(k: int) -> bool:
         label = understand(table.header[k])
         describes = label.is_bare and label.role in ("id", "detail", "other")
+        if counts_machines(table.header[k]):
+            return True  # as a row, it is then read as one
         return not describes and (label.indexed or not table.is_text(k))
 
     kept = [k for k in range(len(table.columns)) if k == names or is_job(k)]

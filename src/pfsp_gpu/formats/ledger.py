@@ -7,11 +7,10 @@ something that it has not even seen.
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, takewhile
-from shlex import quote
 
 import numpy as np
 
-from pfsp_gpu.formats.choices import Omissions
+from pfsp_gpu.formats.choices import Omissions, as_option
 from pfsp_gpu.formats.grid import Area, Cell, Grid, GridRow, on_sheet
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.numerals import is_number, rough
@@ -98,7 +97,8 @@ def _refuse_vital(grid: Grid, run: Sequence[GridRow], ignore: Omissions) -> None
             if sum(map(bool, below)) > (meaning.role == "release"):  # "Release 2" may be a version
                 raise InputError(
                     f"row {row.number}: {quoted(label)} is not part of the table, but looks like "
-                    f"{_VITAL[meaning.role]}, or plan without them: --ignore {quote(label)}."
+                    f"{_VITAL[meaning.role]}, or plan without them: "
+                    f"{as_option('--ignore', [label])}."
                 )
 
 

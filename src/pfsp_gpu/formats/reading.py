@@ -71,8 +71,8 @@ def read_all(
         rows=rows,
         sheet=sheet,
         stages=[WantedStage(name, "--stages") for name in wanted] if wanted else None,
-        ignore=Omissions(as_names(ignore or (), "ignore")),
-        machines=machines,
+        ignore=Omissions(as_names(() if ignore is None else ignore, "ignore")),
+        machines=_counts(machines),
         begins=None if begins is None else beginning(begins),
         unit=checked_unit(unit, is_dated=False),
         deteriorating=deteriorating,
@@ -125,6 +125,12 @@ def as_shop(source: Any) -> Shop:
     return (
         read(source) if is_frame(source) or isinstance(source, str | os.PathLike) else Shop(source)
     )
+
+
+def _counts(given: Any) -> Any:
+    """A pandas Series with labels gives counts by name."""
+    is_labelled = hasattr(given, "to_dict") and all(isinstance(key, str) for key in given.index)
+    return given.to_dict() if is_labelled else given
 
 
 def _called(source: Any) -> str:

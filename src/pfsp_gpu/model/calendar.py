@@ -133,7 +133,7 @@ class Calendar:
 
     def _downtime(self, rows: Rows | None, stages: Sequence[str]) -> list[tuple[Span, ...]]:
         spans: dict[int | None, list[Span]] = {None: []}
-        for row in checked_rows(rows or (), "downtime", ("machine", "from", "to")):
+        for row in checked_rows(rows, "downtime", ("machine", "from", "to")):
             start = self.moment(row.needed("from"), row.place("from"))
             end = self.moment(row.needed("to"), row.place("to"), end_of_day=True)
             if end <= start:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
 from pfsp_gpu.model.exact import Exact, exact_array, exact_number
 from pfsp_gpu.model.limits import check_changeovers
+from pfsp_gpu.model.names import text_of
 from pfsp_gpu.model.rows import Row, Rows, checked_rows
 
 ANY, FAMILY, JOB = range(3)  # what a side of a rule names
@@ -45,7 +46,7 @@ def possible_pairs(classes: Indices) -> NDArray[np.bool_]:
 
 
 def resolve(
-    rows: Rows, jobs: Sequence[str], families: Sequence[str | None], stages: Sequence[str]
+    rows: Rows | None, jobs: Sequence[str], families: Sequence[str | None], stages: Sequence[str]
 ) -> tuple[Changeovers | None, ...]:
     """Each stage's changeovers, or None where all are 0."""
     rows = checked_rows(rows, "changeovers", ("machine", "from", "to", "time"))
@@ -81,13 +82,13 @@ class _Names:
         self._families = {name: k for k, name in enumerate(dict.fromkeys(filter(None, families)))}
         self.family_of = np.array([self._families.get(name or "", -1) for name in families])
         sides = (row.values.get(key) for row in rows for key in ("from", "to"))
-        if all(side is None or str(side) in self._families for side in sides):
+        if all(side is None or text_of(side) in self._families for side in sides):
             self._jobs = {}
 
     def side(self, row: Row, key: str) -> Side:
         if (given := row.values.get(key)) is None:
             return ANY, 0
-        family, job = self._families.get(name := str(given)), self._jobs.get(name)
+        family, job = self._families.get(name := text_of(given)), self._jobs.get(name)
         if family is not None:
             if job is not None and np.flatnonzero(self.family_of == family).tolist() != [job]:
                 raise InputError(

@@ -18,7 +18,7 @@ UNITS = {"s": 1, "min": 60, "h": 3600, "d": DAY}  # in seconds
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _ENGLISH = {name[:k]: day for day, name in enumerate(_DAYS) for k in range(2, len(name) + 1)}
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d?:\d\d(:\d\d(\.\d+)?)?)?", re.ASCII)
 
 
 def is_moment(value: Any) -> bool:
@@ -34,7 +34,8 @@ def as_moment(value: Any, place: str, end_of_day: bool = False) -> datetime:
         if isinstance(value, np.datetime64):
             moment = str(value if value.dtype == "M8[D]" else value.astype("M8[us]"))
         if isinstance(moment, str) and (iso := _ISO.fullmatch(moment.strip())):
-            moment = datetime.fromisoformat(iso[0]) if iso[1] else date.fromisoformat(iso[0])
+            padded = re.sub(r"[T ](\d:)", r" 0\1", iso[0])
+            moment = datetime.fromisoformat(padded) if iso[1] else date.fromisoformat(padded)
         if isinstance(moment, datetime) and moment.tzinfo is None:
             whole = datetime.combine(moment.date(), moment.time().replace(microsecond=0))
             return whole + SECOND * (moment.microsecond >= 500_000)
@@ -50,6 +51,11 @@ def beginning(value: Any) -> datetime:
     if isinstance(value, str) and value.strip().lower() == "now":
         return datetime.now().replace(second=0, microsecond=0)
     return as_moment(value, "begins (--from)")
+
+
+def next_minute(moment: datetime) -> datetime:
+    """For an end: rounded up, so that the work is done by then."""
+    return (moment + 59 * SECOND).replace(second=0)
 
 
 def time_of_day(value: Any, place: str) -> int:
@@ -80,6 +86,8 @@ def weekdays(text: str, names: Mapping[str, int] = _ENGLISH) -> frozenset[int]:
 
 def as_weekdays(value: Any, place: str) -> frozenset[int]:
     """From text, or from numbers with Monday as 0."""
+    if isinstance(value, list | tuple) and value and all(isinstance(day, str) for day in value):
+        value = ", ".join(value)
     if isinstance(value, str):
         try:
             value = weekdays(value)

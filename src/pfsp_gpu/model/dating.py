@@ -11,6 +11,7 @@ from pfsp_gpu.model.calendar import Calendar
 from pfsp_gpu.model.dates import UNITS, beginning, is_moment
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.exact import Exact, exact_array
+from pfsp_gpu.model.names import is_blank
 from pfsp_gpu.model.rows import Rows
 
 _NEEDS_BEGINNING = "the plan needs a beginning. Give --from, or `begins` in Python or a shop file."
@@ -36,7 +37,7 @@ def calendar_of(
 ) -> Calendar | None:
     if begins is not None and unit is not None:
         return Calendar(beginning(begins), unit, stages, shifts, downtime)
-    if shifts is not None or downtime:
+    if shifts is not None or (downtime is not None and list(downtime)):
         raise InputError(f"With shifts or downtime, {_NEEDS_BEGINNING}")
     return None
 
@@ -48,7 +49,8 @@ def moments(values: Any, what: str, axis: str, count: int, calendar: Calendar | 
         return Moments(None, tuple(dates))
     is_due, past = what == "due", {}
     if _is_listed(values, count):
-        values = [None if _is_no_date(value) else value for value in values]
+        values = _as_days_if_whole(values)
+        values = [None if is_moment(value) and is_blank(value) else value for value in values]
         for k, value in enumerate(values):
             if is_moment(value):
                 place = f"{what}, {axis} {k + 1}"
@@ -73,6 +75,10 @@ def _is_listed(values: Any, count: int) -> bool:
     return hasattr(values, "__len__") and np.shape(np.asarray(values, object)) == (count,)
 
 
-def _is_no_date(value: Any) -> bool:
-    """NumPy's and pandas' blank, NaT, differs from itself."""
-    return is_moment(value) and bool(value != value)
+def _as_days_if_whole(values: Any) -> Any:
+    """NumPy and pandas hold dates as midnights. As in a file, a column of those means days."""
+    if getattr(values, "dtype", np.dtype(object)).kind != "M" or getattr(values.dtype, "tz", None):
+        return values
+    instants = np.asarray(values)
+    days = instants.astype("M8[D]")
+    return days if np.array_equal(days, instants, equal_nan=True) else instants

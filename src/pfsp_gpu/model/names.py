@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
 
 
@@ -23,10 +25,10 @@ def checked_names(
 
 
 def texts(given: Sequence[Any], jobs: int, what: str) -> tuple[str | None, ...]:
-    """One for each job. None stands for a blank, which pandas gives as NaN."""
+    """One for each job. None stands for a blank."""
     if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != jobs:
         raise InputError(f"{what}: give a text or None for each of the {jobs} jobs.")
-    return tuple(None if _is_blank(value) else str(value) for value in given)
+    return tuple(None if is_blank(value) else text_of(value) for value in given)
 
 
 def job_indices(names: Sequence[str], jobs: Iterable[Any], what: str) -> tuple[int, ...]:
@@ -50,5 +52,13 @@ def job_indices(names: Sequence[str], jobs: Iterable[Any], what: str) -> tuple[i
     return tuple(indices)
 
 
-def _is_blank(value: Any) -> bool:
-    return value is None or (isinstance(value, str | float) and (value == "" or value != value))
+def is_blank(value: Any) -> bool:
+    """None, the empty text, or one of the blanks of NumPy and pandas."""
+    if isinstance(value, str):
+        return not value
+    return value is None or (np.ndim(value) == 0 and str(value) in ("nan", "NaT", "<NA>"))
+
+
+def text_of(value: Any) -> str:
+    """A column of whole numbers holds floats as soon as it has a blank."""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

@@ -1,13 +1,14 @@
 """What a search reports, while it runs and when it has ended."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from os import PathLike
 from typing import Any, Literal, NamedTuple
 
+from pfsp_gpu.model.dates import next_minute
 from pfsp_gpu.model.evaluate import Operation, Score, lateness, score, timetable
 from pfsp_gpu.model.exact import Number, to_number
 from pfsp_gpu.model.objective import Objective
@@ -111,8 +112,9 @@ class Result:
     @property
     def ends_at(self) -> datetime | None:
         """When the last job ends, if the shop has dates."""
-        calendar = self.shop.calendar
-        return calendar.end_date(self.exact.makespan) if calendar else None
+        if not (calendar := self.shop.calendar):
+            return None
+        return max([calendar.end_date(self.exact.makespan), *filter(None, self.shop.release_dates)])
 
     @cached_property
     def schedule(self) -> list[Operation]:
@@ -156,7 +158,7 @@ class Result:
             "version": __version__,
             "route": list(self.shop.stage_names),
             "late": list(self.late),
-            "ends_at": self.ends_at and _by_the_minute(self.ends_at),
+            "ends_at": self.ends_at and next_minute(self.ends_at).isoformat(timespec="minutes"),
         }
 
     def __repr__(self) -> str:
@@ -167,8 +169,3 @@ class Result:
 def json_number(value: Number) -> int | float | str:
     """A value past the range of a double becomes a string, such as "3.1e412"."""
     return f"{value:e}".replace("e+", "e") if isinstance(value, Decimal) else value
-
-
-def _by_the_minute(moment: datetime) -> str:
-    """Rounded up, so that the work is done by then."""
-    return (moment + timedelta(seconds=59)).isoformat(timespec="minutes")

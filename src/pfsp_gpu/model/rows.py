@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
+from pfsp_gpu.model.names import is_blank, text_of
 
 
 class Row(NamedTuple):
@@ -19,16 +20,21 @@ class Row(NamedTuple):
         """The stage that it is for; None for all."""
         if (name := self.values.get("machine")) is None:
             return None
-        if str(name) not in names:
-            hint = suggestion(str(name), names) or " Name one, or leave it blank for all."
+        if (name := text_of(name)) not in names:
+            hint = suggestion(name, names) or " Name one, or leave it blank for all."
             raise InputError(f"{self.place('machine')}: there is no machine {quoted(name)}.{hint}")
-        return names.index(str(name))
+        return names.index(name)
 
 
 Rows = Iterable[Row | Mapping[str, Any]]
 
 
-def checked_rows(given: Rows, what: str, keys: Sequence[str]) -> list[Row]:
+def checked_rows(given: Any, what: str, keys: Sequence[str]) -> list[Row]:
+    """From `Rows`, a DataFrame or None."""
+    if given is None:
+        return []
+    if hasattr(given, "columns") and hasattr(given, "to_dict"):
+        given = given.to_dict("records")
     advice = f"give a list of dictionaries with the keys {', '.join(keys)}"
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"{what}: {advice}.")
@@ -45,4 +51,6 @@ def checked_rows(given: Rows, what: str, keys: Sequence[str]) -> list[Row]:
 
 
 def _placed(values: Mapping[str, Any], place: str) -> Row:
-    return Row(values, lambda key: place)
+    return Row(
+        {key: value for key, value in values.items() if not is_blank(value)}, lambda key: place
+    )

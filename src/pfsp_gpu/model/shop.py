@@ -133,7 +133,7 @@ class Shop:
         self.families = None if families is None else texts(families, self.jobs, "families")
         self.carried = {
             str(label): tuple(text or "" for text in texts(column, self.jobs, f"carried {label}"))
-            for label, column in (carried or {}).items()
+            for label, column in ({} if carried is None else carried).items()
         }
         self.fixed = job_indices(self.job_names, () if fixed is None else fixed, "fixed")
         self.unit = checked_unit(unit, is_dated=begins is not None)
@@ -152,7 +152,7 @@ class Shop:
             first_setups=self._per_stage(first_setups, "first_setups", neutral=0),
             setups=self._per_stage(setups, "setups", neutral=0),
             changeovers=resolve(
-                changeovers or (),
+                changeovers,
                 self.job_names,
                 self.families or [None] * self.jobs,
                 self.stage_names,

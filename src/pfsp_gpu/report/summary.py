@@ -1,10 +1,10 @@
 """What a planner asks first: the route, when the plan ends, and which jobs are late."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
 from rich.cells import cell_len, set_cell_size
 
+from pfsp_gpu.model.dates import next_minute
 from pfsp_gpu.model.errors import counted
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.result import Result
@@ -32,7 +32,7 @@ def route(shop: Shop) -> list[str]:
 def ending(result: Result) -> str:
     """Such as "Wed 20 Jan 2027 15:32", or "after 11 h 15 min"."""
     if result.ends_at:
-        return date_and_time(result.ends_at + timedelta(seconds=59))  # rounded up, as in a record
+        return date_and_time(next_minute(result.ends_at))
     unit = result.shop.unit
     return f"{'after' if unit else 'at'} {duration(result.makespan, unit)}"
 

@@ -1,59 +1,99 @@
-"""Columns that may or may not be a machine, and rows that may or may not be a job."""
+"""Columns that may or may not be a machine. A doubt stops the reading, with the way to settle it.
 
-from collections.abc import Iterator
+Any column of numbers with a free name is a machine, unless its label, its place or its values speak
+against that. Each function below gives one kind of such evidence.
+"""
+
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from statistics import median
 
-from pfsp_gpu.formats.labels import may_be_work, same_series, understand
+from pfsp_gpu.formats.choices import as_option
+from pfsp_gpu.formats.labels import may_be_work, same_series
 from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.numerals import rough, whole
+from pfsp_gpu.formats.routes import is_route
 from pfsp_gpu.formats.tables.table import Table
+from pfsp_gpu.formats.words import mentions, role_of, words_of
 from pfsp_gpu.model.errors import InputError, quoted
+
+_SAMPLE = 200  # rows
+_MOST_LISTED = 9  # machines, in a message's --stages
+
+Doubts = Iterator[tuple[int, str]]
+"""A column, and why it is in doubt."""
 
 
 def check_stages(table: Table, stages: list[int], names: int | None) -> None:
-    """Refuse a table in which the choice of the columns `stages` is open to doubt."""
-    doubts = (*_doubtful_stages(table, stages), *_doubtful_others(table, stages, names))
-    for column, why in doubts:
-        raise InputError(
-            f"{table.place(-1, column)}: {quoted(table.header[column])} may or may not be a "
-            f"machine: {why}. If it is one, list all the machines with --stages. If not, "
-            "leave it out with --ignore, or call it 'Due date', 'Release' or 'Weight'."
-        )
-    check_no_setups(table)
+    """Refuse a table in which the choice of the columns `stages` is open to doubt.
+
+    The advice covers all doubts at once, since --stages would silence those that it left out.
+    """
+    check_no_more_time(table, stages)
+    found = (
+        *_by_series(table, stages),
+        *_by_label(table, stages),
+        *_by_values(table, stages, names),
+        *_left_out(table, stages, names),
+    )
+    if not (doubts := dict(reversed(found))):
+        return
+    first, *others = columns = sorted(doubts)
+    listed = sorted({*stages, *columns})
+    route = "--stages"
+    if len(listed) <= _MOST_LISTED:
+        route = as_option("--stages", [table.header[k] for k in listed])
+    also = f" The same goes for {', '.join(quoted(table.header[k]) for k in others[:9])}."
+    it_is, it = ("they all are", "them") if others else ("it is", "it")
+    raise InputError(
+        f"{table.place(-1, first)}: {quoted(table.header[first])} may or may not be a machine: "
+        f"{doubts[first]}.{also * bool(others)} If {it_is}, list the machines: {route}. If not, "
+        f"leave {it} out: {as_option('--ignore', [table.header[k] for k in columns[:99]])}. "
+        "A column of dates or weights must be headed 'Due date', 'Release' or 'Weight'."
+    )
 
 
-def check_jobs(table: Table, names: int) -> None:
-    """Refuse a first or last row that may describe the machines, such as "Cost per hour"."""
-    texts = list(map(str, table.columns[names]))
-    for row, neighbour in ((0, 1), (table.height - 1, table.height - 2)) * (table.height > 2):
-        text, label = texts[row], understand(texts[row])
-        odd = table.height > 3 and same_series(text, texts[1:-1]) is False
-        apart = row > 0 and table.row_ids[row] - table.row_ids[neighbour] > 1
-        telling = label.role in ("other", "setup", "release") and not label.indexed
-        phrase = label.whole and (" " in text or label.role == "setup")
-        if (telling and (odd or phrase)) or (odd and apart):
-            raise InputError(
-                f"{table.place(row, names)}: {quoted(text)} may or may not be a job. If it is one, "
-                "name it like the others. If not, remove it."
-            )
-
-
-def check_no_setups(table: Table) -> None:
-    """A plan that left setup times out would look right and be too short."""
+def check_no_more_time(table: Table, stages: list[int]) -> None:
+    """A plan that left out setups or lags, or took them for machines, would look right."""
     for k, label in enumerate(table.labels):
-        if label.role == "setup" and any(map(rough, table.columns[k])):
+        if label.role == "setup":
+            what = "setup times. Add them to the times, or put them on a sheet Changeovers"
+        elif _is_lag(table, k, stages):
+            what = (
+                "a lag between machines. A longest wait belongs on a sheet Machines, and a least "
+                "one is like a stage with a machine for every job"
+            )
+        else:
+            continue
+        if any(map(rough, table.columns[k])):
             raise InputError(
-                f"{table.place(-1, k)}: {quoted(table.header[k])} looks like setup times, which a "
-                "table of jobs cannot hold. Add them to the times, or put them on a sheet "
-                "Changeovers. Or name it in --stages if it is a stage of its own, or leave it out "
-                "with --ignore."
+                f"{table.place(-1, k)}: {quoted(table.header[k])} looks like {what}. If it is a "
+                "machine's work, list all the machines with --stages. To plan without it: "
+                f"{as_option('--ignore', [table.header[k]])}."
             )
 
 
-def _doubtful_stages(table: Table, stages: list[int]) -> Iterator[tuple[int, str]]:
-    labels = table.labels
+def _is_lag(table: Table, column: int, stages: list[int]) -> bool:
+    def says_time(k: int) -> bool:
+        return "time" in map(role_of, words_of(table.header[k][:100]))
+
+    text = table.header[column]
+    if mentions(text, "wait"):  # after the machines, it is what an earlier plan gave
+        is_limit = mentions(text, "most") or words_of(text)[0] in ("min", "minimum", "least")
+        return is_limit or (bool(stages) and stages[0] < column < stages[-1])
+    if mentions(text, "moving"):  # alone, it may be a forklift's stage
+        return says_time(column) and not all(map(says_time, stages or [0]))
+    return mentions(text, "lag") and table.labels[column].role != "work"
+
+
+def _unknown(table: Table, stages: list[int]) -> list[int]:
+    """The columns whose labels say nothing for them."""
+    return [k for k in stages if table.header[k] and not table.labels[k].is_stage]
+
+
+def _by_series(table: Table, stages: list[int]) -> Doubts:
+    labels, unknown = table.labels, _unknown(table, stages)
     series = [k for k in stages if labels[k].indexed and labels[k].role != "work"]
-    unknown = [k for k in stages if table.header[k] and not labels[k].is_stage]
     strays = [k for k in unknown if k not in series]
     texts = [table.header[k] for k in series]
     # "Kiln 1, Kiln 2" are two of many machines, but "M1, M2" or "p1, p2, p3" number them all.
@@ -63,45 +103,88 @@ def _doubtful_stages(table: Table, stages: list[int]) -> Iterator[tuple[int, str
         yield from ((k, f"it is not one of the series {members}") for k in strays)
     numbers = [labels[k].number for k in series]
     if series == stages and None not in numbers and len(numbers) == 2 * len(set(numbers)) > 2:
-        again = next(k for n, k in enumerate(series) if numbers[n] in numbers[:n])
-        yield again, "its number is used twice"
+        firsts = dict(zip(numbers[::-1], series[::-1], strict=True)).values()
+        yield from ((k, "its number is used twice") for k in set(series).difference(firsts))
     present = {*table.column_ids, *table.omitted}
     gaps = [k for _, k in pairwise(stages) if table.column_ids[k] - 1 not in present]
     if len(gaps) == 1 and gaps[0] in unknown and gaps[0] > stages[1] and not table.flipped:
-        yield gaps[0], "an empty column sets it apart"
-    yield from _codes(table, stages, strays)
+        yield from ((k, "an empty column sets it apart") for k in stages if k >= gaps[0])
 
 
-def _codes(table: Table, stages: list[int], strays: list[int]) -> Iterator[tuple[int, str]]:
-    """Columns under an unknown word that may be codes, such as the number of a colour."""
+def _by_label(table: Table, stages: list[int]) -> Doubts:
     measures = {k: measure_in(table.header[k]) for k in stages}
     bare = [k for k in stages if not measures[k].is_stated]
     by_piece = any(measure.needs_quantity for measure in measures.values())
-    for k in (k for k in bare if k in strays and len(stages) > 1):
-        if by_piece and bare == [k]:
+    for k in (k for k in _unknown(table, stages) if k in bare and not table.labels[k].indexed):
+        if bare == [k] and len(stages) > 2 - by_piece:
             yield k, "every other machine's label says how its numbers count"
-        codes = [whole(cell) or 0 for cell in table.columns[k]]
-        if min(codes) < 1000 or len(str(min(codes))) < len(str(max(codes))):
-            continue
-        longest = max(rough(cell) or 0 for n in stages if n != k for cell in table.columns[n][:100])
-        odd = any(code % 5 for code in codes) or _follows_family(table, k)
-        if odd and min(codes) > 10 * longest:
+        if mentions(table.header[k], "condition"):
+            yield k, "its label speaks of something other than time"
+
+
+def _by_values(table: Table, stages: list[int], names: int | None) -> Doubts:
+    """Only for a few odd columns among ordinary ones."""
+    rows = min(table.height, _SAMPLE)
+    suspects = [
+        k
+        for k in stages
+        if table.header[k] and not table.labels[k].indexed
+        if not measure_in(table.header[k]).is_stated
+        if not table.labels[k].is_stage or mentions(table.header[k], "outcome")
+    ]
+    if not suspects or not 1 < len(stages) <= 100:
+        return
+    values = {k: [rough(cell) or 0 for cell in table.columns[k][:rows]] for k in stages}
+    ids = [whole(cell) for cell in table.columns[names][:rows]] if names is not None else []
+    for k in suspects:
+        own, others = values[k], [values[other] for other in stages if other != k]
+        longest, usual = max(map(max, others)), median(map(median, others))
+        if _are_codes(table, k, longest):
             yield k, "its numbers look like codes, far above the times"
+        elif k in (stages[0], stages[-1]) and _are_dates(own, others):
+            if not mentions(table.header[k], "slow"):
+                yield k, "its numbers look like due dates, above each job's other times together"
+        elif rows >= 4 and set(own) == {0, 1} and usual >= 5:
+            yield k, "its numbers look like yes and no"
+        elif rows >= 5 and is_route(table.columns[k]) and (usual > rows or rows >= 8):
+            yield k, "its numbers look like a ranking of the jobs"
+        elif rows >= 4 and _are_earlier_jobs(own, ids if ids and all(ids) else range(1, rows + 1)):
+            yield k, "its numbers look like those of earlier jobs"
 
 
-def _follows_family(table: Table, column: int) -> bool:
-    """Whether jobs share a value just where they share a family."""
+def _are_codes(table: Table, column: int, longest: float) -> bool:
+    """Such as the number of a colour. Round ones count if they go with the families."""
     cells = table.columns[column]
-    return any(
+    codes = [whole(cell) or 0 for cell in cells]
+    if min(codes) < max(1000, 10 * longest + 1) or len(str(min(codes))) < len(str(max(codes))):
+        return False
+    return any(code % 5 for code in codes) or any(
         len(set(zip(families, cells, strict=True))) == len(set(families)) < table.height
         for label, families in zip(table.labels, table.columns, strict=True)
         if label.topic == "family"
     )
 
 
-def _doubtful_others(
-    table: Table, stages: list[int], names: int | None
-) -> Iterator[tuple[int, str]]:
+def _are_dates(own: list[float], others: list[list[float]]) -> bool:
+    """Due dates leave each job time to pass, and are spread over the length of a plan."""
+    totals = list(map(sum, zip(*others, strict=True)))
+    if len(others) < 2 or len(own) < 4 or max(own) < 1.3 * min(own):
+        return False
+    in_time = sum(date >= total for date, total in zip(own, totals, strict=True))
+    is_far = median(own) > 1.2 * median(totals)
+    return (
+        is_far and in_time >= len(own) * (1 if len(others) < 3 else 0.8) and max(own) <= sum(totals)
+    )
+
+
+def _are_earlier_jobs(own: list[float], ids: Sequence[int | None]) -> bool:
+    earlier = (not value or value in ids[:row] for row, value in enumerate(own))
+    return len(set(own)) > 2 and all(earlier)
+
+
+def _left_out(table: Table, stages: list[int], names: int | None) -> Doubts:
+    """Columns that were not taken for machines, but may be."""
+
     def largest(column: int) -> float:
         return max(rough(cell) or 0 for cell in table.columns[column])
 

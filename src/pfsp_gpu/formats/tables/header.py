@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise, zip_longest
 
 from pfsp_gpu.formats.grid import GridRow
-from pfsp_gpu.formats.labels import same_series, stated_sizes, understand
+from pfsp_gpu.formats.labels import counts_machines, same_series, stated_sizes, understand
 from pfsp_gpu.formats.measures import is_only_measure, measure_in
 from pfsp_gpu.formats.numerals import is_number, whole
 from pfsp_gpu.formats.routes import is_route
@@ -123,6 +123,8 @@ def _is_numbered_header(labels: list[str], numbers: list[str], body: Body) -> bo
         return counts and len(values) >= (5 if values[0] else 3)
     if not corner:
         return all(left < right for left, right in pairwise(values))
+    if counts_machines(corner) and (" " in corner or (max(values) < 10 and not counts)):
+        return False
     if _is_corner(corner) or (corner in ("i", "j") and counts):
         return True
     return counts and len(values) > 2 and len(others) > 1 and same_series(corner, others) is False

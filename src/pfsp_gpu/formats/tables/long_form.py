@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, combinations, groupby
 
-from pfsp_gpu.formats.grid import Cell, NoShopError
+from pfsp_gpu.formats.grid import Cell, NoShopError, filled_down
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells, Layout, Rows, Undecided
 from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.moments import is_date
 from pfsp_gpu.formats.numerals import is_number, whole
 from pfsp_gpu.formats.routes import check_same_route, is_route
-from pfsp_gpu.formats.tables.doubts import check_no_setups
+from pfsp_gpu.formats.tables.doubts import check_no_more_time
 from pfsp_gpu.formats.tables.facts import fact_columns, fact_series, is_carried
 from pfsp_gpu.formats.tables.orientation import leaning
 from pfsp_gpu.formats.tables.table import Table
@@ -80,9 +80,10 @@ def _crossed_columns(table: Table) -> tuple[int, int] | None:
 
 
 def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool = False) -> Layout:
-    check_no_setups(table)
+    check_no_more_time(table, [])
     per_job, rest = fact_columns(table, {job, stage, step})
     time = _time_column(table, rest)
+    table = _with_groups_named(table, job, stage, step)
     operations = _operations(table, job, stage)
     route = _route(table, operations, stage, step)
     measure = measure_in(table.header[time])
@@ -100,7 +101,6 @@ def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool =
         )
     spare = [k for k in rest if k != time and is_carried(table, k)]
     spare = [k for k in spare if not _varies(table, k, operations)]
-    rows = [row for own in operations.values() for row in own.values()]
     repeated = (job, stage, step, *spare, *chain(*per_job.values()))
     once = partial(_once_per_job, table, operations)
     return Layout(
@@ -109,7 +109,7 @@ def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool =
         names=table.series(job, [min(rows.values()) for rows in operations.values()]),
         per_job={key: fact_series(once, columns) for key, columns in per_job.items()},
         spare=list(map(once, spare)),
-        frame=(*table.frame, *chain(*(table.areas(k, rows) for k in repeated if k is not None))),
+        frame=(*table.frame, *chain(*(table.areas(k) for k in repeated if k is not None))),
     )
 
 
@@ -131,17 +131,27 @@ Operations = dict[Cell, dict[Cell, int]]
 """For each job and each of its machines, the row."""
 
 
+def _with_groups_named(table: Table, job: int, stage: int, step: int | None) -> Table:
+    """Without totals, and with a job or a machine that heads a group of rows on each of them."""
+    keys = list(zip(table.columns[job], table.columns[stage], strict=True))
+    is_total = ("" in key and understand("{} {}".format(*key)).role == "total" for key in keys)
+    rows = [row for row, total in enumerate(is_total) if not total]
+    for row in (
+        row for row in rows if keys[row] == ("", "") or (row == rows[0] and "" in keys[row])
+    ):
+        raise InputError(f"{table.place(row, stage if keys[row][0] else job)}: the cell is empty.")
+    if not rows:
+        raise NoShopError(f"{table.place(0, 0)}: the table has only totals.")
+    table = table.with_rows(rows)
+    heads_groups = {job, stage, *[step] * ("" in table.columns[stage])}
+    columns = [filled_down(c) if k in heads_groups else c for k, c in enumerate(table.columns)]
+    return replace(table, columns=columns)
+
+
 def _operations(table: Table, job: int, stage: int) -> Operations:
     operations: Operations = {}
-    name: Cell = ""
-    for row, (cell, machine) in enumerate(
-        zip(table.columns[job], table.columns[stage], strict=True)
-    ):
-        if "" in (cell, machine) and understand(f"{cell} {machine}").role == "total":
-            continue
-        name = name if cell == "" else cell  # a merged cell names the job only once
-        if "" in (name, machine):
-            raise InputError(f"{table.place(row, stage if name else job)}: the cell is empty.")
+    keys = zip(table.columns[job], table.columns[stage], strict=True)
+    for row, (name, machine) in enumerate(keys):
         if operations.setdefault(name, {}).setdefault(machine, row) != row:
             raise InputError(
                 f"{table.place(row, stage)}: job {quoted(name)} on machine {quoted(machine)} is a "
@@ -149,8 +159,6 @@ def _operations(table: Table, job: int, stage: int) -> Operations:
             )
     machines = dict.fromkeys(machine for rows in operations.values() for machine in rows)
     check_size(len(operations), len(machines))
-    if not operations:
-        raise NoShopError(f"{table.place(0, 0)}: the table has only totals.")
     for name, rows in operations.items():
         for machine in (machine for machine in machines if machine not in rows):
             raise InputError(

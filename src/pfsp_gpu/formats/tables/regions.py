@@ -98,6 +98,7 @@ def _table(grid: Grid, rows: list[GridRow], body: Body) -> Table:
     if not (data := [row for row in data if row.number not in remarks]):
         raise NoShopError(f"row {rows[-1].number}: the file ends without a row of times.")
     more_labels = (row for row in rows[:start] if header and row.number > header_id)
+    more_labels = (row for row in more_labels if not any(map(is_number, row.cells)))
     frame = grid.all_of([*more_labels, *(row for row in rows[start:] if row.cells == header)])
     table = _rectangle(grid, header, data)
     return _without_margins(replace(table, header_id=header_id, above=" ".join(above), frame=frame))

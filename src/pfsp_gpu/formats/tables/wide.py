@@ -11,11 +11,13 @@ from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, JobCells, Layout
 from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.routes import check_same_route, is_route
-from pfsp_gpu.formats.tables.doubts import check_jobs, check_stages
+from pfsp_gpu.formats.tables.doubts import check_stages
 from pfsp_gpu.formats.tables.facts import fact_columns, fact_series, is_carried
 from pfsp_gpu.formats.tables.names import are_order_numbers
+from pfsp_gpu.formats.tables.rows import check_jobs, job_rows, machine_counts, row_labels
 from pfsp_gpu.formats.tables.table import Table
 from pfsp_gpu.formats.tables.totals import is_summary
+from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.model.errors import InputError, quoted
 
 _NEVER_TIMES = (*PER_JOB, "job", "id", "total", "other", "setup", "detail", "route", "instance")
@@ -25,7 +27,9 @@ def wide_layout(
     table: Table, names: int | None, wanted: Sequence[WantedStage] | None = None
 ) -> Layout:
     """Read a table whose rows are jobs, named in the column `names`."""
-    table = _without_summary_rows(table, names)
+    whole, labels = table, row_labels(table, names)
+    jobs = job_rows(table, labels, _numeric_columns(table, names))
+    table = table.with_rows(jobs) if len(jobs) < table.height else table
     if wanted:
         stages = positions(wanted, table.header, "row" if table.flipped else "column")
         notes: list[str] = []
@@ -35,20 +39,27 @@ def wide_layout(
         routes = _route_columns(table, names)
         stages, series, notes = _found_stages(table, names, routes)
     if names is not None:
-        check_jobs(table, names)
+        check_jobs(table, names, stages)
+    machines, counted = machine_counts(whole, labels, jobs, stages)
     per_job, rest = fact_columns(table, {names, *stages})
     spare = [k for k in rest if is_carried(table, k)]
     named = names is not None and any(cell != "" for cell in table.columns[names])
     if names is not None and table.numbers[names] and not (table.header[names] or table.flipped):
         notes.insert(0, f"ids in {table.column_name(names)}")
+    notes += [
+        f"{table.header[k]} not applied: no job waits for another to end"
+        for k in spare
+        if mentions(table.header[k], "precedence")
+    ]
     return Layout(
         ROW_FOR_EACH["machines" if table.flipped else "jobs"],
         series,
         names=table.series(names) if named and names is not None else None,
         per_job={key: fact_series(table.series, columns) for key, columns in per_job.items()},
         spare=list(map(table.series, spare)),
+        machines=machines,
         notes=tuple(notes),
-        frame=(*table.frame, *chain(*map(table.areas, routes))),
+        frame=(*table.frame, *counted, *chain(*map(table.areas, routes))),
     )
 
 
@@ -61,7 +72,7 @@ def _found_stages(
     series = _stage_series(table, route, repeats_allowed=bool(routes))
     if not routes:
         check_stages(table, stages, names)
-    return stages, series, ["machines in the order of their numbers"] * (route != stages)
+    return route, series, ["machines in the order of their numbers"] * (route != stages)
 
 
 def _called(series: JobCells, name: str) -> JobCells:
@@ -125,44 +136,6 @@ def _sums_up(table: Table, column: int, columns: list[int]) -> bool:
     parts = zip(*(table.columns[k] for k in others), strict=True)
     labels = [table.header[k] for k in others]
     return is_summary(table.header[column], table.columns[column], labels, parts)
-
-
-def _without_summary_rows(table: Table, names: int | None) -> Table:
-    texts = [k for k in range(len(table.columns)) if k == names or table.is_text(k)][:3]
-    labels = [
-        next((str(cell) for k in texts if (cell := table.columns[k][row]) != ""), "")
-        for row in range(table.height)
-    ]
-    jobs = [row for row, label in enumerate(labels) if not _is_caption(label)]
-    times = [table.columns[k] for k in _numeric_columns(table, names)]
-
-    def sums_up(row: int) -> bool:
-        others = [other for other in jobs if other != row]
-        return bool(times) and is_summary(
-            labels[row],
-            [column[row] for column in times],
-            [labels[other] for other in others],
-            ([column[other] for other in others] for column in times),
-        )
-
-    for _ in range(4):  # a total may stand over its average, minimum and maximum
-        last = [row for row in jobs[-4:] if understand(labels[row]).role == "statistic"]
-        jobs_before = len(jobs)
-        jobs = [row for row in jobs if row not in {*last, jobs[-1]} or not sums_up(row)]
-        if len(jobs) == jobs_before:
-            break
-    if not jobs:
-        raise NoShopError(f"{table.place(0, 0)}: the table has only totals.")
-    return table.with_rows(jobs) if len(jobs) < table.height else table
-
-
-def _is_caption(text: str) -> bool:
-    """Whether a row's label is "Total" or "Number of machines", and so no job's name."""
-    if any(map(str.isdecimal, text)) and "total" not in text.casefold():
-        return False
-    label = understand(text)
-    counts_machines = label.role in ("machine", "other") and "machines" in text.casefold()
-    return label.whole and (label.role == "total" or counts_machines)
 
 
 def _route_columns(table: Table, names: int | None) -> list[int]:
