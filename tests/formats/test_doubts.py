@@ -59,6 +59,7 @@ def test_a_machine_with_a_free_name_needs_no_option(save, label, values):
     [
         ("Zorb", [60, 50, 99, 80, 90], "look like due dates"),
         ("Finish", [60, 50, 99, 80, 90], "look like due dates"),
+        ("Target", [600, 500, 900, 800, 700], "a deadline"),
         ("Rush job, really", [0, 1, 0, 0, 1], "yes and no"),
         ("Zorb", [3, 1, 5, 2, 4], "a ranking"),
         ("Zorb", [0, 1, 0, 3, 3], "earlier jobs"),

@@ -20,6 +20,7 @@ _TOPICS = {  # the role of such a label, and the roles of the other words that i
     "fixed": ("detail", ("job", "filler", "id", "step", "detail")),
 }
 _NO_TIME_UNIT = re.compile(r"(?i)°\s*[cf]\b|[℃℉]|[(\[](bar|psi|kwh?|hz|ml|µm|m[23²³])[)\]]")
+_NO_CONDITION_AFTER = ("to", "high", "low")  # "Cut to length" and "High speed" name machines
 _LETTER_INDEX = re.compile(r"[a-z]|[ivx]{2,4}")
 
 
@@ -107,7 +108,7 @@ def may_be_work(text: str) -> bool:
 
 def counts_machines(text: str) -> bool:
     """Whether a label is such as "Number of machines". "Machine number" is not."""
-    if len(text) < 2 or any(map(str.isdecimal, text)):
+    if len(text) < 2 or any(map(str.isdecimal, text)) or text.casefold() == "equipment":
         return False
     words = [word for word in words_of(text[:100]) if role_of(word) != "filler"]
     counting = [
@@ -200,7 +201,11 @@ def _phrase(words: list[str], text: str) -> str:
         is_about(before, "begun") and is_about(last, "after")
     ):
         return "release"
-    describes = is_about(last, "condition") and before != "to" and bool(rest or not role_of(last))
+    describes = (
+        is_about(last, "condition")
+        and before not in _NO_CONDITION_AFTER
+        and bool(rest or not role_of(last))
+    )
     follows = any(is_about(word, "precedence") for word in words)
     return "other" if describes or follows or _NO_TIME_UNIT.search(text) else ""
 

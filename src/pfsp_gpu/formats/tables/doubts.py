@@ -14,7 +14,7 @@ from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.numerals import rough, whole
 from pfsp_gpu.formats.routes import is_route
 from pfsp_gpu.formats.tables.table import Table
-from pfsp_gpu.formats.words import mentions, role_of, words_of
+from pfsp_gpu.formats.words import is_about, mentions, role_of, words_of
 from pfsp_gpu.model.errors import InputError, quoted
 
 _SAMPLE = 200  # rows
@@ -118,8 +118,11 @@ def _by_label(table: Table, stages: list[int]) -> Doubts:
     for k in (k for k in _unknown(table, stages) if k in bare and not table.labels[k].indexed):
         if bare == [k] and len(stages) > 2 - by_piece:
             yield k, "every other machine's label says how its numbers count"
-        if mentions(table.header[k], "condition"):
+        words = words_of(table.header[k][:100])
+        if any(is_about(word, "condition") for word in words[:-1]):
             yield k, "its label speaks of something other than time"
+        if any(is_about(word, "latest") for word in words) or is_about("".join(words[-1:]), "by"):
+            yield k, "its label speaks of a deadline"
 
 
 def _by_values(table: Table, stages: list[int], names: int | None) -> Doubts:
@@ -141,14 +144,16 @@ def _by_values(table: Table, stages: list[int], names: int | None) -> Doubts:
         longest, usual = max(map(max, others)), median(map(median, others))
         if _are_codes(table, k, longest):
             yield k, "its numbers look like codes, far above the times"
-        elif k in (stages[0], stages[-1]) and _are_dates(own, others):
+        elif k == stages[-1] and _are_dates(own, others):
             if not mentions(table.header[k], "slow"):
                 yield k, "its numbers look like due dates, above each job's other times together"
-        elif rows >= 4 and set(own) == {0, 1} and usual >= 5:
+        elif rows < 4 or usual < 5:
+            continue  # such small numbers would be ordinary times here
+        elif set(own) == {0, 1}:
             yield k, "its numbers look like yes and no"
-        elif rows >= 5 and is_route(table.columns[k]) and (usual > rows or rows >= 8):
+        elif rows > 4 and is_route(table.columns[k]):
             yield k, "its numbers look like a ranking of the jobs"
-        elif rows >= 4 and _are_earlier_jobs(own, ids if ids and all(ids) else range(1, rows + 1)):
+        elif _are_earlier_jobs(own, ids if ids and all(ids) else range(1, rows + 1)):
             yield k, "its numbers look like those of earlier jobs"
 
 
@@ -168,13 +173,11 @@ def _are_codes(table: Table, column: int, longest: float) -> bool:
 def _are_dates(own: list[float], others: list[list[float]]) -> bool:
     """Due dates leave each job time to pass, and are spread over the length of a plan."""
     totals = list(map(sum, zip(*others, strict=True)))
-    if len(others) < 2 or len(own) < 4 or max(own) < 1.3 * min(own):
+    if len(others) < 2 or len(own) < 4:
         return False
-    in_time = sum(date >= total for date, total in zip(own, totals, strict=True))
-    is_far = median(own) > 1.2 * median(totals)
-    return (
-        is_far and in_time >= len(own) * (1 if len(others) < 3 else 0.8) and max(own) <= sum(totals)
-    )
+    in_time = sum(date >= total for date, total in zip(own, totals, strict=True)) / len(own)
+    is_far = median(own) > 1.2 * median(totals) and in_time >= (1 if len(others) < 3 else 0.8)
+    return is_far and max(1.5 * min(own), max(map(sum, others)) / 2) <= max(own) <= sum(totals)
 
 
 def _are_earlier_jobs(own: list[float], ids: Sequence[int | None]) -> bool:

@@ -58,7 +58,7 @@ def find_header(rows: list[GridRow], body: Body, spaced: bool) -> tuple[list[str
     labels, start = found[at], at + 1
     if at and rows[at - 1].number + 1 == rows[at].number and not spaced:
         labels = _with_row_above(labels, rows[at - 1])
-    if start in found and _is_corner(found[start][body.indent]):
+    if start in found and _is_corner(found[start][body.indent]) and _are_no_times(found[start]):
         start += 1  # the same again, in another language
     if start < len(rows) and _is_units(rows[start], body):
         units = (str(cell).strip("()[]") for cell in rows[start].cells)
@@ -66,6 +66,12 @@ def find_header(rows: list[GridRow], body: Body, spaced: bool) -> tuple[list[str
         labels = [_with_unit(label, unit) for label, unit in pairs]
         start += 1
     return labels, rows[at].number, start
+
+
+def _are_no_times(labels: list[str]) -> bool:
+    """Unlike the row of a job that happens to be called "Center"."""
+    numbers = list(filter(is_number, labels))
+    return not numbers or is_route(numbers)
 
 
 def _with_unit(label: str, unit: str) -> str:

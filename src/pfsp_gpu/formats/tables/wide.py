@@ -46,6 +46,7 @@ def wide_layout(
     named = names is not None and any(cell != "" for cell in table.columns[names])
     if names is not None and table.numbers[names] and not (table.header[names] or table.flipped):
         notes.insert(0, f"ids in {table.column_name(names)}")
+    notes += ["machine counts from the table"] * bool(machines)
     notes += [
         f"{table.header[k]} not applied: no job waits for another to end"
         for k in spare
