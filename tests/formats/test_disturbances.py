@@ -3,6 +3,7 @@
 import csv
 import io
 from dataclasses import dataclass, field
+from itertools import pairwise
 from random import Random
 
 import openpyxl
@@ -31,7 +32,8 @@ class Case:
         times = [[dice.randint(5, 60) for _ in range(stages)] for _ in range(jobs)]
         names = dice.choice([JOBS, [f"J{k}" for k in range(1, 10)], range(1, 10)])
         route = dice.choice([dice.sample(MACHINES, stages), [f"M{k + 1}" for k in range(stages)]])
-        return cls(dice, times, [["Job", *route], *([n, *row] for n, row in zip(names, times))])
+        rows = [[names[job], *row] for job, row in enumerate(times)]
+        return cls(dice, times, [["Job", *route], *rows])
 
     def add_column(self, labels, cell, at=None):
         cells = [self.dice.choice(labels), *map(cell, range(len(self.times)))]
@@ -106,7 +108,7 @@ def names_on_first_rows(case):
     rows = [[job[0], machine, job[k + 1]] for job in jobs for k, machine in enumerate(route)]
     if key := case.dice.randrange(2):
         rows.sort(key=lambda row: route.index(row[1]))
-    for above, row in reversed(list(zip(rows, rows[1:]))):
+    for above, row in reversed(list(pairwise(rows))):
         row[key] = "" if row[key] == above[key] else row[key]
     return case.as_text([["Job", "Machine", "Time"], *rows])
 
@@ -146,6 +148,6 @@ def test_the_same_shop_or_a_refusal_and_never_another(save, disturb):
         try:
             assert read(path).fingerprint in same, seed
         except InputError as refusal:
-            assert disturb not in ALWAYS_READ, seed  # noqa: PT017
+            assert disturb not in ALWAYS_READ, seed
             if left_out := advised(refusal).get("ignore"):
                 assert read(path, ignore=left_out).times.tolist() == case.times, seed
