@@ -66,6 +66,27 @@ def test_other_settings_are_other_runs(option, journal, made):
     assert len(made) == 8
 
 
+@pytest.mark.parametrize(
+    ("options", "difference"),
+    [
+        ("--threads 2", "--threads (not given there, 2 now)"),
+        ("--steps 6 --time 9", "--steps (5 there, 6 now) and --time (not given there, 9 now)"),
+        ("--start " + ",".join(map(str, range(20, 0, -1))), "--start"),
+        ("--param cooling=reheating", "--param cooling (not given there, reheating now)"),
+        ("--blocking", "the shop's numbers, dates or rules"),
+        ("--threads 2 --seed 7", None),
+        ("--restarts 2", None),
+    ],
+)
+def test_a_notice_names_what_differs_from_the_closest_stored_run(options, difference, journal):
+    line = ("run", "ta001", "--method", "si-ssa", "--steps", 5, "--out", journal)
+    command(*line, "--method", "palmer", "--objective", "flowtime")
+    command(*line)
+    err = command(*line, *options.split()).err
+    assert f"differ in {difference}." in err if difference else "differ" not in err
+    assert "differ" not in command(*line, *options.split()).err
+
+
 def test_a_journal_of_the_first_release_resumes(journal, made):
     shutil.copy(STORED, journal)
     options = "--method si-ssa --param cooling=reheating --steps 200 --time 9 --chains 2"
@@ -102,6 +123,15 @@ def test_a_torn_journal_is_mended(cut, tail, repeated, journal, made):
     assert len([json.loads(line) for line in journal.read_text().splitlines()]) == 6
 
 
+@pytest.mark.parametrize(
+    "content", [b"\0", b"\0" * 4096, b'{"for' + b"\0" * 99, b"\0" * 99 + b"7,3,12]}\n"], ids=len
+)
+def test_a_crash_in_the_first_write_leaves_a_torn_line(content, journal):
+    journal.write_bytes(content)
+    assert "cut short" in command(*SUITE, "--out", journal).err
+    assert len(list(read_records(journal, pytest.fail))) == 4
+
+
 def _saved_output():
     return command(*SUITE).out.encode()
 
@@ -114,6 +144,8 @@ def _saved_output():
         (lambda: b"\xff\xfe" * 50, "not a journal"),
         (lambda: b'{"format": 1, "stages": [{"times": [1]}]}', "not a journal"),
         (lambda: b'{"format": 1,\n"stages": [{"times": [1]}]}', "not a journal"),
+        (lambda: b"\0\0\0\x18ftypmp42", "not a journal"),
+        (lambda: STORED.read_text().encode("utf-16"), "UTF-16"),
         (_saved_output, "not a journal"),
         (lambda: STORED.read_bytes() + b'{"format":2}', "line 3: the format is 2"),
         (lambda: STORED.read_bytes() + b"{oops\n" + STORED.read_bytes(), "line 3: the record is"),
@@ -127,9 +159,13 @@ def test_any_other_file_is_left_untouched(content, message, journal):
     assert journal.read_bytes() == before
 
 
-def test_saved_output_can_be_read(journal):
-    journal.write_bytes(_saved_output())
-    assert [len(record["runs"]) for record in read_records(journal, pytest.fail)] == [2, 2]
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_saved_output_can_be_read_as_any_shell_saves_it(encoding, journal):
+    journal.write_bytes(saved := _saved_output())
+    records = list(read_records(journal, pytest.fail))
+    assert [len(record["runs"]) for record in records] == [2, 2]
+    journal.write_text(2 * f"\ufeff{saved.decode()}", encoding, newline="\r\n")
+    assert list(read_records(journal, pytest.fail)) == 2 * records
 
 
 def test_a_stored_value_is_not_taken_on_trust(journal):

@@ -2,6 +2,7 @@
 
 import os
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -81,3 +82,9 @@ def test_a_call_that_fails_or_always_kills_costs_no_other_call():
         assert executor.submit(print, "chatter", flush=True).result() is None
         assert executor.submit(os.getppid).result() == os.getpid()
     assert len(notices) == ATTEMPTS - 1
+
+
+def test_a_worker_keeps_its_calls_off_standard_input():
+    """On Windows, a read that waits there would hang the loading of SciPy."""
+    with LocalWorkers(share_out(1, cores=1, gpus=0), print, pytest.fail) as executor:
+        assert os.path.samestat(executor.submit(os.fstat, 0).result(), Path(os.devnull).stat())

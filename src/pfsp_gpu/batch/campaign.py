@@ -9,6 +9,7 @@ from typing import Protocol
 from pfsp_gpu.batch.executors import Outcome, RunExecutor, perform
 from pfsp_gpu.batch.experiment import Experiment
 from pfsp_gpu.batch.journal import Journal, Key, key_of
+from pfsp_gpu.batch.near_misses import NearMisses
 from pfsp_gpu.model.errors import BackendError
 from pfsp_gpu.model.result import Result
 from pfsp_gpu.model.tally import Tally
@@ -34,13 +35,19 @@ class Campaign:
         self._failed: Counter[Key] = Counter()
         self._under_way: dict[Future[Outcome], Experiment] = {}
         self._any_succeeded = False
+        others = NearMisses()
         for record in journal.finished_runs() if journal else ():
             key = key_of(record["fingerprint"], record["settings"])
-            if key in self._distinct and record["runs"][0]["seed"] in self._distinct[key].seeds:
+            if key not in self._distinct:
+                others.add(key, record)
+            elif record["runs"][0]["seed"] in self._distinct[key].seeds:
                 self._distinct[key].count(record, self._tallies[key])
         self.total = sum(len(experiment.seeds) for experiment in self._distinct.values())
         self.resumed = sum(len(tally.runs) for tally in self._tallies.values())
         self.missing = self.total - self.resumed
+        self.differences = others.differences(
+            (experiment, self._tallies[key].runs) for key, experiment in self._distinct.items()
+        )
 
     def results(
         self, executor: RunExecutor, audience: Audience, must_stop: Callable[[], bool]

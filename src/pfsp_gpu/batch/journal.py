@@ -1,11 +1,14 @@
 """The journal: a line of JSON for each finished run. docs/campaigns.md describes the format."""
 
 import codecs
+import io
 import os
+import re
 import stat
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, NotRequired, Self, TypedDict, cast
 
@@ -21,6 +24,8 @@ Key = tuple[str, bytes]
 
 MAX_LINE_BYTES = 2**27
 _LINE_START = b'{"format":'
+_LOST_START = re.compile(rb"\0+[ -\xff]*\]\}\n")  # a line's last page reached the disk alone
+_UNREADABLE = (msgspec.DecodeError, ValueError, RecursionError)
 
 _Value = int | float | Annotated[str, Meta(pattern=r"^[0-9](\.[0-9]{1,17})?e[0-9]{1,15}$")]
 _Hex = Annotated[str, Meta(pattern=r"^0x[0-9a-f]+$")]
@@ -87,7 +92,7 @@ def read_records(path: Path, notify: Callable[[str], None]) -> Iterator[Record]:
     """The records in a journal, or in the saved output of `--json`, one at a time."""
     try:
         with path.open("rb") as file:
-            yield from _records(file, _Reported, path, notify)
+            yield from _records(_utf8_lines(file), _Reported, path, notify)
     except OSError as error:
         raise InputError(f"{path}: it cannot be read ({error.strerror}).") from None
 
@@ -118,7 +123,12 @@ class Journal:
             return
         with open(self._file.fileno(), "rb", closefd=False) as file:
             file.seek(0)
-            for record in _records(file, _Resumed, self.path, self._notify):
+            if _is_utf16(file):
+                raise InputError(
+                    f"{self.path}: this is not a journal, as it is in UTF-16 and not in UTF-8. "
+                    "The file is left as it is."
+                )
+            for record in _records(_utf8_lines(file), _Resumed, self.path, self._notify):
                 self._end = file.tell()
                 if record["stop_reason"] != "interrupted":
                     yield record
@@ -151,20 +161,32 @@ class Journal:
         self._file.close()
 
 
+def _is_utf16(file: io.BufferedReader) -> bool:
+    """As PowerShell's `>` saves a command's output."""
+    return file.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+
+
+def _utf8_lines(file: io.BufferedReader) -> Iterator[bytes]:
+    if not _is_utf16(file):
+        return iter(partial(file.readline, MAX_LINE_BYTES), b"")
+    text = io.TextIOWrapper(file, "utf-16", errors="replace")
+    return map(str.encode, iter(partial(text.readline, MAX_LINE_BYTES), ""))
+
+
 def _records(
-    file: BinaryIO, kind: type[_Summary], path: Path, notify: Callable[[str], None]
+    lines: Iterator[bytes], kind: type[_Summary], path: Path, notify: Callable[[str], None]
 ) -> Iterator[Record]:
     decode, found = msgspec.json.Decoder(kind).decode, False
-    for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_BYTES), b""), start=1):
+    for number, line in enumerate(lines, start=1):
         line = line.removeprefix(codecs.BOM_UTF8)
         if line.isspace():
             continue
         try:
             record = cast(Record, decode(line))
-        except (ValueError, RecursionError) as error:
+        except _UNREADABLE as error:
             place = f"{path}, line {number}"
             _refuse_newer(line, place)
-            if _is_torn(line, error, found) and not file.read(1):
+            if _is_torn(line, error, found) and not any(lines):
                 notify(f"{place}: the last line was cut short, and is dropped.")
                 return
             fault = f"the record is damaged ({error})" if found else "this is not a journal"
@@ -179,13 +201,14 @@ def _is_torn(line: bytes, error: Exception, after_records: bool) -> bool:
         return False
     if after_records and not line.endswith(b"\n"):
         return True
-    return line.startswith(_LINE_START) or _LINE_START.startswith(line)
+    start = line.rstrip(b"\0\r\n")[: len(_LINE_START)]
+    return _LINE_START.startswith(start) or bool(_LOST_START.fullmatch(line))
 
 
 def _refuse_newer(line: bytes, place: str) -> None:
     try:
         version = msgspec.json.decode(line, type=_Version).format
-    except (ValueError, RecursionError):
+    except _UNREADABLE:
         return
     if version > RECORD_FORMAT:
         raise InputError(

@@ -20,13 +20,17 @@ def serve() -> None:
         signal.signal(number, signal.SIG_IGN)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's chatter is not an answer
+    # On Windows, SciPy's libraries look at standard input as they load, and would wait there
+    # behind the listener's read: https://github.com/numpy/numpy/issues/24290
+    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     calls: SimpleQueue[Any] = SimpleQueue()
     dismissed = threading.Event()
 
     def listen() -> None:
         with suppress(Exception):
             while True:
-                calls.put(pickle.load(sys.stdin.buffer))
+                calls.put(pickle.load(requests))
         dismissed.set()
         calls.put(None)
 

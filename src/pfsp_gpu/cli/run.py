@@ -117,6 +117,8 @@ def run(
         campaign = Campaign(experiments, journal)
         if campaign.resumed:
             tell(f"Resuming {out}: {campaign.resumed:,} done, {campaign.missing:,} to do.")
+        if differences := " and ".join(campaign.differences):
+            tell(f"{out} has runs that differ in {differences}. They stay, but do not count here.")
         monitor.count(campaign.resumed, campaign.total)
         executor = stack.enter_context(
             _executor(campaign, options, workers, scheduler, monitor, stop)
