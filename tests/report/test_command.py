@@ -1,8 +1,11 @@
 import csv
+import io
+from contextlib import redirect_stdout
 
 import openpyxl
 import pytest
 
+from pfsp_gpu.cli import dispatch
 from tests.cli.command import command
 from tests.report.samples import record, save
 
@@ -120,3 +123,11 @@ def test_an_empty_journal(tmp_path):
     ended = command("report", save(tmp_path / "runs.jsonl", []))
     assert ended.status == 2
     assert "no finished run" in ended.err
+
+
+@pytest.mark.parametrize("form", ["csv", "markdown", "latex"])
+def test_a_redirected_table_is_utf8_under_any_code_page(tmp_path, form):
+    runs = save(tmp_path / "runs.jsonl", [record("Łódź", [110])])
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1252")) as out:
+        assert dispatch(["report", str(runs), "--format", form]) == 0
+    assert "Łódź" in out.buffer.getvalue().decode()

@@ -231,3 +231,10 @@ def test_pyplot_is_not_loaded_and_a_notebook_can_show_the_chart():
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_great_many_bars_are_a_picture_under_real_text(tmp_path):
+    assert "critical path" in texts(generate(100, 201, "uniform", 0), tmp_path)
+    chart = tmp_path / "chart.svg"
+    assert ElementTree.parse(chart).findall(".//{*}image")
+    assert chart.stat().st_size < 1_000_000  # as shapes, they take 2 MB

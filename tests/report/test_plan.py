@@ -46,7 +46,7 @@ def test_a_machine_is_blocked_until_the_next_one_needs_the_job(early, leaves):
     result = evaluate(
         Shop([[1, 5], [1, 1]], setups=setups, setups_before_arrival=early, blocking=True)
     )
-    assert list(departures(result).values()) == [1, 6, leaves, 9]
+    assert departures(result) == [1, 6, leaves, 9]
     assert [use[3:7] for use in machine_use(result)] == [
         (2, 0, leaves - 2, 9 - leaves),
         (6, 2, 0, 1),

@@ -1,10 +1,13 @@
 import csv
+import tracemalloc
 from datetime import datetime
 
 import openpyxl
 from python_calamine import CalamineWorkbook
 
 from pfsp_gpu import Shop, evaluate
+from pfsp_gpu.report.columns import Column
+from pfsp_gpu.report.spreadsheet import Sheet, workbook
 from pfsp_gpu.report.text import printable
 from pfsp_gpu.report.timetable import write_timetable
 from tests.report.samples import AWKWARD_NAMES, abc, awkward, bindery, past_floats
@@ -34,6 +37,29 @@ def test_no_name_is_a_formula_in_csv(tmp_path):
     rows = csv_rows(evaluate(awkward()), tmp_path)
     names = ["'=1+1", "<b>", "[red]", "$x_{$", "<r>&</r>", r"Öl \x1b[2J", '\'@a,"b"', "-7"]
     assert [row[:2] for row in rows[1::2]] == [[name, "'=A1"] for name in names]
+
+
+def test_no_part_of_a_name_is_a_formula_where_semicolons_part_the_cells(tmp_path):
+    names = ["a;=1+1;b", "a;", 'a;"=1', "a; @b;-c", "a;b"]
+    shop = Shop([[1] * 5] * 5, job_names=names, stage_names=names)
+    rows = csv_rows(evaluate(shop), tmp_path)
+    assert [row[1] for row in rows[1:6]] == ["a;'=1+1;b", "a;", "a;'\"=1", "a;' @b;'-c", "a;b"]
+    text = (tmp_path / "plan.csv").read_text("utf-8-sig")
+    assert '\n"a;b","a;b",' in text
+    assert not any(part.lstrip('" ')[0] in "=+-@" for part in text.split(";"))
+
+
+def test_a_workbook_is_written_without_holding_its_cells():
+    def peak(rows):
+        sheet = Sheet("Numbers", [Column("n", range(rows))] * 5)
+        tracemalloc.start()
+        try:
+            workbook([sheet], seconds=False)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(2500) - peak(500) < 40 * 2000 * 5  # a cell that is held takes over 200 bytes
 
 
 def test_the_workbook_holds_the_timetable_the_order_and_the_machines(tmp_path):

@@ -32,6 +32,12 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="pfsp-gpu")
 
 
+def redirect_as_utf8() -> None:
+    """For a document on standard output. Windows would write a file in its local code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
+
+
 def show(*lines: str) -> None:
     """Print on standard output. Users' text must have been made `printable`."""
     try:

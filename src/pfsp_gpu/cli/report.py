@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pfsp_gpu.batch.journal import read_records
-from pfsp_gpu.cli.console import show, tell
+from pfsp_gpu.cli.console import redirect_as_utf8, show, tell
 from pfsp_gpu.cli.options import OUTPUT, option
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.report.arpd import instance_table, size_table
@@ -80,4 +80,6 @@ def report(
     if form == "csv":  # which has no place for notes
         for note in tables[printed[0]].notes:
             tell(note)
+    if form != "text":
+        redirect_as_utf8()
     show("\n\n".join(FORMS[form](tables[name]) for name in printed if name in tables))

@@ -1,5 +1,6 @@
 """Output files: checked before a search starts, and written whole or not at all."""
 
+import codecs
 import os
 import secrets
 import shutil
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pfsp_gpu.model.errors import InputError
-from pfsp_gpu.report.text import Cell, csv_text
+from pfsp_gpu.report.text import Cell, csv_line
 
 TIMETABLE_SUFFIXES = (".csv", ".xlsx")
 CHART_SUFFIXES = (".svg", ".png", ".pdf")
@@ -59,4 +60,5 @@ def written_whole(path: Path) -> Iterator[BinaryIO]:
 def write_csv(path: Path, rows: Iterable[Iterable[Cell]]) -> None:
     """Excel takes a file for UTF-8 only if it starts with a byte-order mark."""
     with written_whole(path) as file:
-        file.write(csv_text(rows).encode("utf-8-sig"))
+        file.write(codecs.BOM_UTF8)
+        file.writelines(f"{csv_line(row)}\r\n".encode() for row in rows)

@@ -35,6 +35,7 @@ A4, A3 = 842, 1191  # the long sides
 MARGIN, HEADING = 28, 74
 JOBS_PER_STRIP, MAX_NAMES_PER_STRIP, MAX_STRIPS = 100, 135, 8
 MAX_STRIP_HEIGHT = 900
+MAX_SHAPES = 20_000  # the bars of more operations are a picture, even in SVG
 THIN_BAR = BAR / 3  # so that blocked time and pauses differ from work in shape, not just in colour
 
 _SETUP: dict[str, Any] = {"facecolor": "#F2F2F2", "edgecolor": FAINT, "hatch": "/////", "lw": 0}
@@ -57,6 +58,9 @@ def draw_gantt(result: Result, path: str | PathLike[str] | None = None) -> Figur
     names = (result.shop.name, *result.shop.stage_names, *result.names)
     with chart_style(names):
         figure = _draw(result, Bars(result))
+    # For PDF, which packs its shapes, Matplotlib would hold a whole page of pixels for each strip.
+    if len(result.schedule) > MAX_SHAPES and Path(path or "").suffix.lower() != ".pdf":
+        _rasterize_bars(figure)
     if path is not None:
         save(figure, Path(path), names)
     return figure
@@ -117,7 +121,7 @@ def _draw_bars(axes: Axes, bars: Bars, *, thin: bool) -> None:
     begin, end = axes.get_xlim()
     shown = (bars.leaves > begin) & (bars.setup_start < end)
     for colour in dict.fromkeys(bars.job_colours):
-        ops = shown & (bars.colour == colour)
+        ops = shown & (bars.job_colours == colour)[bars.job]
         outline = _boxes(bars.start[ops], bars.end[ops], bars.row[ops])
         axes.add_artist(PathPatch(outline, fc=colour, ec="white", lw=0 if thin else 0.4))
         if (ops := ops & bars.paused).any():  # it shows where the off hours hide the bar
@@ -150,6 +154,14 @@ def _draw_off_hours(axes: Axes, bars: Bars, machines: Sequence[int]) -> None:
             left, right = np.concatenate(spans).T
             outline = _boxes(left, right, middles[stages], counts[stages])
             axes.add_artist(PathPatch(outline, gid=gid, fc=_OFF, lw=0, zorder=zorder))
+
+
+def _rasterize_bars(figure: Figure) -> None:
+    """Lines and text stay sharp. Edges between pixels would multiply the size of the file."""
+    for axes in figure.axes:
+        axes.set_rasterization_zorder(Line2D.zorder)
+        for patch in axes.patches:
+            patch.set_snap(True)
 
 
 def _boxes(

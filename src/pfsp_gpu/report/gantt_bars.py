@@ -33,7 +33,7 @@ class Bars:
         self.setup_start = np.array([self._x(op.setup_start) for op in ops])
         self.start = np.array([self._x(op.start) for op in ops])
         self.end = np.array([self._x(op.end) for op in ops])
-        self.leaves = np.array([self._x(time) for time in departures(result).values()])
+        self.leaves = np.array([self._x(time) for time in departures(result)])
         self.unit = shop.unit
 
         hours = stage_hours(result)
@@ -57,7 +57,6 @@ class Bars:
         positions = {name: position for position, name in enumerate(result.names)}
         self.job = np.array([positions[op.job] for op in ops])
         self.job_colours = np.resize(FILLS, shop.jobs)
-        self.colour = self.job_colours[self.job]
         self.late = np.array([plan.late_by > 0 for plan in self.plans])
         finals = np.flatnonzero([op.stage == shop.stage_names[-1] for op in ops])
         self.last = finals[np.argsort(self.job[finals])]  # each job's last operation

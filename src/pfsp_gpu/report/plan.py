@@ -1,5 +1,6 @@
 """What a timetable means: each job's lateness, when it leaves a machine, and each machine's use."""
 
+from collections import defaultdict
 from datetime import datetime, time, timedelta
 from decimal import Decimal, localcontext
 from typing import NamedTuple
@@ -75,8 +76,10 @@ def machine_queues(result: Result) -> dict[tuple[str, int], list[Operation]]:
         for stage, count in zip(shop.stage_names, shop.machines, strict=True)
         for machine in range(count)
     }
-    for op in sorted(result.schedule, key=lambda op: (op.setup_start, op.end)):
+    for op in result.schedule:
         queues[op.stage, op.machine].append(op)
+    for queue in queues.values():
+        queue.sort(key=lambda op: (op.setup_start, op.end))
     return queues
 
 
@@ -85,28 +88,30 @@ def entry(shop: Shop, op: Operation) -> Number:
     return op.start if shop.setups_before_arrival else op.setup_start
 
 
-def departures(result: Result) -> dict[Operation, Number]:
+def departures(result: Result) -> list[Number]:
     """When the job leaves the machine, for each operation in the sequence of the timetable."""
     shop, ops = result.shop, result.schedule
-    return {
-        op: entry(shop, ops[row + 1]) if shop.blocking[row % shop.stages] else op.end
+    return [
+        entry(shop, ops[row + 1]) if shop.blocking[row % shop.stages] else op.end
         for row, op in enumerate(ops)
-    }
+    ]
 
 
 def machine_use(result: Result) -> list[MachineUse]:
-    rows, leaves, hours = [], departures(result), stage_hours(result)
+    rows, hours = [], stage_hours(result)
+    blocked: dict[tuple[str, int], Decimal] = defaultdict(Decimal)
     with localcontext(WIDE):
+        for op, leaves in zip(result.schedule, departures(result), strict=True):
+            blocked[op.stage, op.machine] += hours[op.stage].worked(op.end, leaves)
         length = as_decimal(result.makespan) - origin(result)
         on = {stage: each.worked(origin(result), result.makespan) for stage, each in hours.items()}
         for (stage, machine), queue in machine_queues(result).items():
             worked, zero = hours[stage].worked, Decimal()
             working = sum((worked(op.start, op.end) for op in queue), zero)
             setups = sum((worked(op.setup_start, op.start) for op in queue), zero)
-            blocked = sum((worked(op.end, leaves[op]) for op in queue), zero)
-            idle = max(on[stage] - working - setups - blocked, zero)
+            idle = max(on[stage] - working - setups - blocked[stage, machine], zero)
             share = float(working / on[stage]) if on[stage] else 0.0
-            spent = working, setups, blocked, idle
+            spent = working, setups, blocked[stage, machine], idle
             rows.append(MachineUse(stage, machine, len(queue), *spent, share, length - on[stage]))
     return rows
 

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache
 from io import BytesIO
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from rich.cells import cell_len
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from pfsp_gpu.report.columns import Column, Kind, distinct
 from pfsp_gpu.report.text import number, printable, shortened
@@ -47,13 +49,21 @@ class Sheet:
 
 
 def workbook(sheets: Sequence[Sheet], *, seconds: bool) -> bytes:
-    """`seconds` says whether times of day show them."""
+    """`seconds` says whether times of day show them.
+
+    Each row goes straight to a temporary file, and only the packed workbook is held in memory.
+    """
     content = BytesIO()
     names = distinct([_sheet_name(sheet.name) for sheet in sheets], taken=["History"])
-    with Workbook(content, {"in_memory": True}) as book:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        book = Workbook(content, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         writer = _Writer(book, seconds)
         for name, sheet in zip(names, sheets, strict=True):
             writer.add(name, sheet)
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError behind it
     return content.getvalue()
 
 
@@ -94,32 +104,36 @@ class _Writer:
             page.set_column(place, place, wide, None, folding)
             total += 0 if column.folded else wide
             _write_text(page, top, place, printable(column.title), self._style(column.kind, "head"))
-            self._fill(page, top + 1, place, column, sheet.late_rows)
-        for row, lines in _tall_rows(sheet.columns).items():
+        for row, lines in _tall_rows(sheet.columns).items():  # before the rows leave the memory
             page.set_row(top + row, min(lines * _LINE_HEIGHT, _MAX_HEIGHT))
+        self._fill(page, top + 1, sheet)
         last = top + len(sheet.columns[0].cells)
         page.freeze_panes(top + 1, 0)
         page.autofilter(top, 0, last, len(sheet.columns) - 1)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         _set_up_printing(page, sheet, landscape=total > _UPRIGHT_WIDTH)
 
-    def _fill(self, page: Any, top: int, place: int, column: Column, late: Collection[int]) -> None:
+    def _fill(self, page: Any, top: int, sheet: Sheet) -> None:
         """Each cell is written by its type: `page.write` would take some names for formulas."""
-        usual = self._style(column.kind, "usual")
-        marked = self._style(column.kind, "late") if column.marks_late else usual
-        texts = _texts(column)
-        for row, cell in enumerate(column.cells, top):
-            style = marked if row - top in late else usual
-            if cell is None or cell == "":
-                page.write_blank(row, place, None, style)
-            elif isinstance(cell, str):
-                _write_text(page, row, place, texts[cell], style)
-            elif isinstance(cell, datetime):
-                page.write_number(row, place, (cell - _DAY_ZERO) / _DAY, style)
-            elif math.isinf(cell):  # a spreadsheet's numbers are floats
-                page.write_string(row, place, number(cell), style)
-            else:
-                page.write_number(row, place, float(cell), style)
+        columns = sheet.columns
+        usual = [self._style(each.kind, "usual") for each in columns]
+        marked = [
+            self._style(each.kind, "late" if each.marks_late else "usual") for each in columns
+        ]
+        texts = list(map(_texts, columns))
+        for row, cells in enumerate(zip(*(each.cells for each in columns), strict=True), top):
+            styles = marked if row - top in sheet.late_rows else usual
+            for place, (cell, style) in enumerate(zip(cells, styles, strict=True)):
+                if cell is None or cell == "":
+                    page.write_blank(row, place, None, style)
+                elif isinstance(cell, str):
+                    _write_text(page, row, place, texts[place][cell], style)
+                elif isinstance(cell, datetime):
+                    page.write_number(row, place, (cell - _DAY_ZERO) / _DAY, style)
+                elif math.isinf(cell):  # a spreadsheet's numbers are floats
+                    page.write_string(row, place, number(cell), style)
+                else:
+                    page.write_number(row, place, float(cell), style)
 
     def _new_style(self, kind: Kind, role: str) -> Any:
         look: dict[str, Any] = {"align": "right"}

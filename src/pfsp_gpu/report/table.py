@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 
-from pfsp_gpu.report.text import csv_text, printable
+from pfsp_gpu.report.text import csv_line, printable
 
 _SIZE = re.compile(r"^([0-9]+)×([0-9]+)$")
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]<>|&~$]")
@@ -58,7 +58,7 @@ def as_csv(table: TextTable) -> str:
     """Sizes are written 50x20: redirected output has no byte-order mark to tell Excel of UTF-8."""
     rows = [table.header, *table.rows, *table.totals]
     plain = ([_SIZE.sub(r"\1x\2", cell) for cell in row] for row in rows)
-    return csv_text(plain, line_end="\n").removesuffix("\n")
+    return "\n".join(map(csv_line, plain))
 
 
 def as_markdown(table: TextTable) -> str:

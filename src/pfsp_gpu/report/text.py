@@ -1,7 +1,5 @@
 """Users' names and numbers as text that no terminal or spreadsheet will act on."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable
 from datetime import datetime
@@ -20,7 +18,8 @@ WIDE = Context(Emax=MAX_EMAX)  # a deteriorating shop's values pass the range of
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_FORMULA = re.compile(r"""(?:^|(?<=;))(?=[\s"]*[=+\-@])|^(?=[\t\r])""")  # the place before one
+_NEEDS_QUOTES = re.compile('[,;"]')
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
 
@@ -56,11 +55,12 @@ def as_decimal(value: Number) -> Decimal:
     return Decimal(str(value))
 
 
-def csv_text(rows: Iterable[Iterable[Cell]], line_end: str = "\r\n") -> str:
-    """CSV in which text that a spreadsheet would run as a formula has an apostrophe before it."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator=line_end).writerows(map(_csv_cell, row) for row in rows)
-    return text.getvalue()
+def csv_line(cells: Iterable[Cell]) -> str:
+    """Text that a spreadsheet would run as a formula has an apostrophe before it.
+
+    Where a spreadsheet expects semicolons, each one starts a cell, even between quotes.
+    """
+    return ",".join(map(_csv_cell, cells))
 
 
 def _csv_cell(cell: Cell) -> str:
@@ -70,9 +70,8 @@ def _csv_cell(cell: Cell) -> str:
         return cell.isoformat(" ", "seconds")  # with a T, Excel would not see a date
     if not isinstance(cell, str):
         return number(cell)
-    if _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
-        cell = "'" + cell
-    return printable(cell)
+    text = printable(cell if _PLAIN_NUMBER.fullmatch(cell) else _FORMULA.sub("'", cell))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def title(name: str, ties: str) -> str:

@@ -55,7 +55,7 @@ def _operations(result: Result) -> list[Column]:
     shop, ops = result.shop, result.schedule
     columns = _columns(ops, *Operation._fields)
     if any(shop.blocking):
-        columns.append(Column("leaves", list(departures(result).values())))
+        columns.append(Column("leaves", departures(result)))
     if shop.calendar:
         columns = _folded(columns) + _columns(ops, "setup_starts_at", "starts_at", "ends_at")
     jobs = [op.job for op in ops]
