@@ -1,21 +1,27 @@
 """An order of jobs as typed on the command line, or kept in a file."""
 
 import csv
+import io
 import json
 import os
 import re
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 from pfsp_gpu.formats.encoding import decode
-from pfsp_gpu.formats.grid import tidy
+from pfsp_gpu.formats.grid import tidy, within
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.sources import read_bytes
-from pfsp_gpu.model.errors import InputError
+from pfsp_gpu.formats.workbook import is_workbook, sheet_grids
+from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.order import Order, as_order
 from pfsp_gpu.model.shop import Shop
 
 _GAP = r"\s*(?:->|→)\s*|[\s,;]+"
+# How a timetable writes a name: an apostrophe before a formula, and control characters spelled out.
+_GUARD = re.compile(r"""(?:^|(?<=;))'(?=[\s"]*[=+\-@]|\\[tr])""")
+_SPELLED_OUT = re.compile(r"\\(?:[tnr]|x[0-9a-f]{2}|u[0-9a-f]{4})")
 
 
 def read_order(text_or_path: str | os.PathLike[str], shop: Shop, what: str) -> Order:
@@ -28,30 +34,49 @@ def read_names(
 ) -> tuple[list[str], str]:
     """Job names with commas, spaces or line ends between them, or a file of them.
 
-    A file may also be a result's JSON record, or a CSV file with a column "job". With the names
-    comes their place for a message: `what`, and the file if there is one.
+    A file may also be a result's JSON record, a table with a column "job", or a workbook. With
+    the names comes their place for a message: `what`, and the file if there is one.
     """
     text = os.fspath(text_or_path)
     if text not in shop.job_names and os.path.exists(text):  # noqa: PTH110 (Path raises on long names)
         what = f"{what} {text}"
-        try:
-            text = decode(read_bytes(Path(text)))[0]
-        except InputError as error:
-            raise InputError(f"{what}: {error}") from None
+        with within(what):
+            data = read_bytes(Path(text))
+            text = _sheet(data) if is_workbook(data) else decode(data)[0]
     by_tidy_name = {tidy(name): name for name in shop.job_names}
     known = set(shop.job_names)
-    readings = [
-        [name if name in known else by_tidy_name.get(tidy(name), name) for name in names]
-        for names in (
-            _record(text),
-            _column(text),
-            *_lists(text),
-            _matched(text, set(by_tidy_name)),
-        )
-    ]
+
+    def job(name: str) -> str:
+        if name in known:
+            return name
+        return by_tidy_name.get(tidy(name)) or by_tidy_name.get(tidy(_unescaped(name)), name)
+
+    with within(what):
+        found = (_record(text), _column(text), *_lists(text), _matched(text, set(by_tidy_name)))
+    readings = [list(map(job, names)) for names in found]
     # If no reading is a whole order, the closest one gives the most useful message.
     closest = max(readings, key=lambda names: (len(known & set(names)), bool(names), -len(names)))
     return closest, what
+
+
+def _sheet(data: bytes) -> str:
+    """A workbook's only sheet, or else the sheet Order that `--schedule` writes, as CSV."""
+    grids = sheet_grids(data, None, lambda name, _: name.casefold() == "order")
+    grids = grids or [grid for grid in sheet_grids(data, None) if grid.rows]
+    if len(grids) > 1:
+        raise InputError(
+            f"the workbook has {len(grids)} sheets, and none is called 'Order'. "
+            "Give that name to the one that lists the jobs in their order."
+        )
+    text = io.StringIO()
+    csv.writer(text).writerows(row.cells for grid in grids for row in grid.rows)
+    return text.getvalue()
+
+
+def _unescaped(name: str) -> str:
+    return _SPELLED_OUT.sub(
+        lambda at: at[0].encode().decode("unicode_escape"), _GUARD.sub("", name)
+    )
 
 
 def _record(text: str) -> list[str]:
@@ -64,13 +89,28 @@ def _record(text: str) -> list[str]:
 def _column(text: str) -> list[str]:
     """The jobs of a table in the order of their first rows. A timetable has several for each."""
     for separator in ",;\t":
-        with suppress(csv.Error, ValueError):
+        try:
             header, *rows = filter(None, csv.reader(text.splitlines(), delimiter=separator))
             labels = [understand(label) for label in header]
             k = [label.role == "job" and not label.indexed for label in labels].index(True)
-            names = [row[k] for row in rows if k < len(row)]
-            return list(dict.fromkeys(names)) if len(header) > 1 else names
+        except (csv.Error, ValueError):
+            continue
+        if header[0].casefold() == "position":
+            _check_positions([row[0] for row in rows])
+        names = [row[k] for row in rows if k < len(row)]
+        return list(dict.fromkeys(names)) if len(header) > 1 else names
     return []
+
+
+def _check_positions(cells: list[str]) -> None:
+    """Who edits a plan's sheet Order may move the rows, or change their numbers."""
+    numbers = [cell for cell in cells if re.fullmatch(r"[0-9]+(\.[0-9]+)?", cell)]
+    for above, below in pairwise(numbers):
+        if float(below) < float(above):
+            raise InputError(
+                f"position {quoted(below)} comes after {quoted(above)}. Sort the rows by that "
+                "column, or delete it if the rows are in the right order."
+            )
 
 
 def _lists(text: str) -> list[list[str]]:
