@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import pfsp_gpu
+from pfsp_gpu.cli.app import app
 from pfsp_gpu.methods import METHODS
 from pfsp_gpu.model.generate import KINDS, generate
 from tests.cli.command import command
@@ -13,7 +14,9 @@ def test_version():
     assert command("--version") == (0, f"pfsp-gpu {pfsp_gpu.__version__}\n", "")
 
 
-@pytest.mark.parametrize("name", ["", "run", "evaluate", "methods", "generate", "report", "doctor"])
+@pytest.mark.parametrize(
+    "name", ["", *(each.callback.__name__ for each in app.registered_commands)]
+)
 def test_help_fits_a_terminal(name):
     status, out, _ = command(*name.split(), "--help")
     assert status == 0

@@ -38,7 +38,8 @@ class _Command(TyperCommand):
             if _is_argument(parameter):
                 groups["Arguments"].append((parameter.metavar or "", parameter.help or ""))
             elif entry := parameter.get_help_record(ctx):
-                groups[parameter.rich_help_panel or "Options"].append(entry)
+                # Before Typer 0.26, --help is Click's own option, which has no panel.
+                groups[getattr(parameter, "rich_help_panel", None) or "Options"].append(entry)
         for title, entries in groups.items():
             with formatter.section(title):
                 formatter.write_dl(entries)
