@@ -36,6 +36,21 @@ def times(shop):
         ("Press (Stk/Std)", 4500),
         ("Press (bottles/min)", 75),
         ("Press units per hour", 4500),
+        ("Press (min/1k)", Fraction(6, 5)),
+        ("Press min per thousand", Fraction(6, 5)),
+        ("Press (min/k pcs)", Fraction(6, 5)),
+        ("Press (min/dozen)", 100),
+        ("Press (min/2.5 kg)", 480),
+        ("Press (min/m2)", 1200),
+        ("Press (min p. pc)", 1200),
+        ("Press (1,000 pcs/h)", Fraction(9, 2)),
+        ("Press (k/h)", Fraction(9, 2)),
+        ("Press (kg/h)", 4500),
+        ("Press bottles/h", 4500),
+        ("Press (pph)", 4500),
+        ("Press UPH", 4500),
+        ("Press (pcs/7.5h)", 33750),
+        ("Press (pcs per 10 min)", 750),
         ("Press (h)", 240),
         ("Press in hours", 240),
         ("Press/h", 240),
@@ -85,6 +100,34 @@ def test_a_quantity_that_is_not_applied_is_named(save):
     shop = read(save("Job,Qty,Cut,Bend / A,3,1,2 / B,7,1,3"))
     assert times(shop) == [[1, 2], [1, 3]]
     assert "Qty not applied" in shop.description
+
+
+@pytest.mark.parametrize(
+    ("labels", "note"),
+    [
+        ("Qty (boxes),Fill (min/box),Pack (min per box)", "Qty (boxes) applied to every"),
+        ("Qty (t),Fill (min/tonne),Pack (min/t)", "Qty (t) applied to every"),
+        ("Qty,Fill (min/bottle),Pack (min/bottle)", "Qty taken to count 'bottle'"),
+    ],
+)
+def test_what_a_quantity_counts(save, labels, note):
+    shop = read(save(f"Job,{labels} / A,3,1,2"))
+    assert times(shop) == [[3, 6]]
+    assert note in shop.description
+
+
+def test_the_advice_on_a_computed_column(save):
+    path = save("Job,Qty,Saw (min/pc),Saw (min) / A,3,2,6")
+    with pytest.raises(InputError, match=r'column 4.*--ignore "Saw \(min\)"'):
+        read(path)
+    assert times(read(path, ignore=["Saw (min)"])) == [[6]]
+
+
+@pytest.mark.parametrize("column", ["Frozen / A,30,40,Y / B,20,10,N", "Due week / A,30,40,3"])
+def test_a_column_that_only_looks_like_a_fact(save, column):
+    shop = read(save(f"Job,Cut,Pack,{column}"))
+    assert (times(shop)[0], shop.fixed) == ([30, 40], ())
+    assert f"column {column.partition(' /')[0]} not used" in shop.description
 
 
 def test_a_great_many_rates_are_rounded(save):
@@ -204,7 +247,23 @@ def test_stages_and_ignore_in_other_layouts(save, text):
         ("Job,Qty,Cut (pcs/h) / A,1,0", {}, "row 2, column 3.*above 0"),
         ("Job,Qty,Cut rate,Bend rate / A,1,5,6", {}, r"column 3.*\(pcs/h\)"),
         ("Job,Cut,Fixed / A,1,1 / B,2,1", {}, "row 3, column 3.*place 1 is given twice"),
-        ("Job,Cut,Fixed / A,1,x / B,2,", {}, "row 2, column 3.*1, 2, 3"),
+        ("Job,Qty (kg),Cut (min/t) / A,1,2", {}, "column 3.*another unit"),
+        ("Job,Qty (kg),Cut (pcs/h) / A,1,2", {}, "column 3.*another unit"),
+        ("Job,Qty,UoM,Cut (min/pc) / A,1,kg,2", {}, "column 4.*another unit"),
+        ("Job,Qty,Cut (min/M) / A,1,2", {}, "column 3.*does not say so"),
+        ("Job,Qty,Cut (min/pallet) / A,1,2", {}, "column 3.*does not say so"),
+        ("Job,Qty,Cut (boxes/h) / A,1,2", {}, "column 3.*does not say so"),
+        ("Job,Qty,Cut (min/pc),Pack (min/tub) / A,1,2,3", {}, "column 4.*something else"),
+        ("Job,Qty,Pcs per tub,Pack (min/tub) / A,1,2,3", {}, "column 4.*'Pcs per tub'"),
+        ("Job,Qty,Cut (pcs/shift),Pack / A,1,2,3", {}, "column 3.*leaves open"),
+        ("Job,Qty,Cut (pcs/h/head) / A,1,2", {}, "column 3.*leaves open"),
+        ("Job,Qty,Cut (min/box of 12) / A,1,2", {}, "column 3.*leaves open"),
+        ("Job,Qty,Cut (1/100 min/pc) / A,1,2", {}, "column 3.*leaves open"),
+        ("Job,Qty,Cut (pcs/day) / A,1,2", {"begins": MONDAY}, "column 3.*leaves open"),
+        ("Job,Qty,Cut speed (m/min),Pack / A,1,2,3", {}, "column 3.*like a rate"),
+        ("Job,Cut,Due week / A,1,3", {"begins": MONDAY}, "column 3.*no date"),
+        ("Job,Cut,Frozen / A,1,30 / B,2,45", {}, "column 3.*--stages"),
+        ("Job,Cut,Fixed / A,1,x / B,2,", {"begins": MONDAY}, "row 2, column 3.*1, 2, 3"),
         ("Job,Cut,Due / A,1,02/03/2027", {"begins": MONDAY}, "2027-03-02 or 2027-02-03"),
         ("Job,Cut,Due / A,1,13/01/2027 / B,1,01/14/2027", {"begins": MONDAY}, "row 3.*no such"),
         ("Job,Cut,Due / A,1,2027-01-12 / B,1,soon", {"begins": MONDAY}, "row 3.*not a date"),

@@ -13,7 +13,7 @@ from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.measures import UNIT_NAMES
 from pfsp_gpu.formats.moments import SERIAL_ZERO, as_one_kind, as_text, is_date, moments
 from pfsp_gpu.formats.numerals import Value, is_number, whole
-from pfsp_gpu.formats.words import is_about, plain
+from pfsp_gpu.formats.words import is_about, mentions, plain
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.limits import MAX_YEARS
 
@@ -91,6 +91,8 @@ def points_in_time(draft: Draft, series: JobCells, mark: str | None, work: Value
         return _dates(draft, series)
     values, unit = optional_values(series, mark), unit_of(series)
     least, most = (pick(filter(None, values), default=0) for pick in (min, max))
+    if mentions(series.label, "period") and not unit:
+        _refuse_periods(draft, series, is_early=most * len(draft.job_names) < work)
     today = (begins - SERIAL_ZERO).days if begins and not unit else None
     if least > max(_YEAR_2000, 20 * work):  # serial numbers, or such as 20260131
         return _dates(draft, series)
@@ -138,6 +140,17 @@ def _dates(draft: Draft, series: JobCells) -> list[date | None]:
     return found
 
 
+def _refuse_periods(draft: Draft, series: JobCells, is_early: bool) -> None:
+    """Weeks or months can be used only if the times, having no unit, may be in those too."""
+    if draft.choices.begins:
+        raise InputError(
+            f"{series.place(series.given.index(True))}: a number of a week, a month or a shift "
+            "is no date. Write dates like 2027-01-19, or leave the column out with --ignore."
+        )
+    if draft.unit or is_early:
+        raise UnusableError("its unit is not that of the times")
+
+
 def _refuse_times_of_day(series: JobCells) -> None:
     for k, cell in enumerate(series.cells):
         if isinstance(cell, timedelta) or ":" in str(cell):
@@ -148,6 +161,15 @@ def _refuse_times_of_day(series: JobCells) -> None:
 
 
 def _add_fixed(draft: Draft, series: JobCells) -> None:
+    numbers = list(map(whole, series.cells))
+    if not (draft.choices.begins or any(map(is_number, series.cells))):
+        raise UnusableError("only the numbers 1, 2, 3 fix jobs")
+    if all(numbers) and max(filter(None, numbers)) > len(numbers) and not draft.choices.stages:
+        raise InputError(
+            f"{series.place(0)}: these numbers may be times, or places in the sequence. If the "
+            "column is a machine, list all the machines with --stages. If not, number the fixed "
+            "jobs 1, 2, 3, and leave the others blank."
+        )
     places: dict[int, int] = {}
     for job, cell in enumerate(series.cells):
         if not series.given[job] or whole(cell) == 0 or is_about(plain(str(cell)), "no"):
@@ -155,7 +177,7 @@ def _add_fixed(draft: Draft, series: JobCells) -> None:
         if (place := whole(cell)) is None:
             raise InputError(
                 f"{series.place(job)}: {quoted(as_text(cell))} is not a place in the sequence. "
-                "Number the fixed jobs 1, 2, 3, and leave the others blank."
+                "Number the fixed jobs 1, 2, 3, or leave the column out with --ignore."
             )
         if places.setdefault(place, job) != job:
             raise InputError(

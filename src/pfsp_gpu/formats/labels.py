@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from pfsp_gpu.formats.measures import measure_in
+from pfsp_gpu.formats.measures import is_counted, measure_in
 from pfsp_gpu.formats.words import is_about, meanings, role_of, words_of
 
 _SAMPLE = 50
@@ -210,11 +210,15 @@ def _phrase(words: list[str], text: str) -> str:
     return "other" if describes or follows or _NO_TIME_UNIT.search(text) else ""
 
 
+def _is_aside(word: str, topic: str) -> bool:
+    return is_about(word, "aside") or (topic == "quantity" and is_counted(word))
+
+
 def _job_topic(words: list[str]) -> str:
     """Which of _TOPICS a label such as "Order qty" or "Product family" is about, if any."""
     for topic, (_, companions) in _TOPICS.items():
         rest = [word for word in words if not is_about(word, topic)]
-        fits = all(role_of(word) in companions or is_about(word, "aside") for word in rest)
+        fits = all(role_of(word) in companions or _is_aside(word, topic) for word in rest)
         if fits and len(rest) < len(words):
             return topic
     roles = set(map(role_of, words))

@@ -6,12 +6,13 @@ from functools import cache
 from itertools import accumulate, chain
 from math import lcm
 
-from pfsp_gpu.formats.columns import CLOCK, converted, optional_values, table_values, unit_of
+from pfsp_gpu.formats.columns import CLOCK, converted, table_values, unit_of
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.measures import UNIT_NAMES
-from pfsp_gpu.formats.numerals import Value, is_duration
-from pfsp_gpu.formats.words import mentions
+from pfsp_gpu.formats.numerals import Value, is_duration, is_number
+from pfsp_gpu.formats.quantities import quantities
+from pfsp_gpu.formats.words import mentions, role_of, words_of
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.exact import exact_number
 from pfsp_gpu.model.limits import MAX_EXPONENT
@@ -23,16 +24,16 @@ def stage_times(draft: Draft) -> tuple[list[list[Value]], bool]:
     """The times by stage, and whether they are the cells' own numbers. Sets the draft's unit."""
     stages = draft.layout.stages
     if not draft.choices.deteriorating:
-        _refuse_unclear_rates(stages)
+        _refuse_unclear_rates(draft)
     times = table_values(list(map(_skips_as_zeros, stages)), draft.mark)
     units = _units(draft, times)
     stated = set(units) - {""}
     mixed = len(stated) > 1 or CLOCK in stated
     draft.unit = "min" if mixed else "".join(stated)
     if by_piece := [k for k, series in enumerate(stages) if series.measure.needs_quantity]:
-        quantities = _quantities(draft, stages[by_piece[0]])
+        counts = quantities(draft, [stages[k] for k in by_piece])
         for k in by_piece:
-            times[k] = _for_all_pieces(stages[k], times[k], quantities)
+            times[k] = _for_all_pieces(stages[k], times[k], counts)
     _say_how_quantities_count(draft, by_piece)
     if mixed:
         draft.account.use("times in minutes")
@@ -78,13 +79,25 @@ def _units(draft: Draft, times: list[list[Value]]) -> list[str]:
     return units
 
 
-def _refuse_unclear_rates(stages: list[JobCells]) -> None:
-    for series in stages:
-        if mentions(series.label, "rate") and not series.measure.needs_quantity:
-            raise InputError(
-                f"{series.place(0)}: this looks like a rate, but its label does not say of what. "
-                "Put (pcs/h) or (min/pc) in the label, or leave it out with --ignore."
-            )
+def _refuse_unclear_rates(draft: Draft) -> None:
+    """Such as "Cut rate", or "Press speed (m/min)" where Press has no other column."""
+    layout = draft.layout
+    unclear = [
+        s for s in layout.stages if mentions(s.label, "rate") and not s.measure.needs_quantity
+    ]
+    if "quantity" in layout.per_job and not draft.choices.stages:
+        routed = {word for series in layout.stages for word in words_of(series.label)}
+        unclear += [
+            series
+            for series in layout.spare
+            if series.measure.rate and any(map(is_number, series.cells))
+            if any(role_of(w) == "work" and w not in routed for w in words_of(series.label))
+        ]
+    for series in unclear:
+        raise InputError(
+            f"{series.place(0)}: this looks like a rate, but its label does not say of what. "
+            "Head it like Press (pcs/h) or Press (min/pc), or leave it out with --ignore."
+        )
 
 
 def _skips_as_zeros(series: JobCells) -> JobCells:
@@ -101,26 +114,11 @@ def _skips_as_zeros(series: JobCells) -> JobCells:
     return replace(series, cells=[cell if given else 0 for cell, given in cells])
 
 
-def _quantities(draft: Draft, stage: JobCells) -> list[Value]:
-    if (series := draft.layout.per_job.get("quantity")) is None:
-        kind = "a rate" if stage.measure.rate else "a time per piece"
-        raise InputError(
-            f"{stage.place(0)}: this is {kind}, but no column gives the number of pieces. "
-            "Add a column Qty."
-        )
-    if not all(series.given):
-        raise InputError(
-            f"{series.place(series.given.index(False))}: the cell is empty. Write the job's "
-            "number of pieces."
-        )
-    return [value or 0 for value in optional_values(series, draft.mark)]
-
-
-def _for_all_pieces(series: JobCells, values: list[Value], quantities: list[Value]) -> list[Value]:
+def _for_all_pieces(series: JobCells, values: list[Value], counts: list[Value]) -> list[Value]:
     exact, measure = cache(lambda value: exact_number(value, "")), series.measure
-    pairs = zip(map(exact, values), map(exact, quantities), strict=True)
+    pairs = zip(map(exact, values), map(exact, counts), strict=True)
     if measure.rate:
-        return [rate and quantity / rate for rate, quantity in pairs]
+        return [rate and quantity / (rate * measure.pieces) for rate, quantity in pairs]
     return [time * quantity / measure.pieces for time, quantity in pairs]
 
 

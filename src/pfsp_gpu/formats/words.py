@@ -39,6 +39,16 @@ def mentions(text: str, topic: str) -> bool:
     return any(is_about(word, topic) for word in words_of(text[:100]))
 
 
+def other_words(text: str, *kinds: str) -> list[str]:
+    """The words of a text that are no fillers, and have none of these roles or topics."""
+    topics = [kind for kind in (*kinds, "neutral") if kind in listed("topics")]
+    return [
+        word
+        for word in words_of(text[:100])
+        if role_of(word) not in (*kinds, "filler") and not any(is_about(word, t) for t in topics)
+    ]
+
+
 def is_known(word: str) -> bool:
     """Whether a word has any role or topic, or is a unit."""
     topical = any(is_about(word, topic) for topic in listed("topics"))

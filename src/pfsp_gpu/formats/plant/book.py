@@ -13,26 +13,20 @@ from pfsp_gpu.formats.grid import Grid, NoShopError, on_sheet
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import Layout
 from pfsp_gpu.formats.lookup import Lookup
-from pfsp_gpu.formats.moments import is_date
 from pfsp_gpu.formats.numerals import is_number
+from pfsp_gpu.formats.plant.beginning import read_beginning
 from pfsp_gpu.formats.plant.changeovers import ChangeoverReader
 from pfsp_gpu.formats.plant.form import REACH, Form, bare_list, filled, place_on
-from pfsp_gpu.formats.plant.hours import add_downtime, add_shifts, read_beginning
+from pfsp_gpu.formats.plant.hours import add_downtime
 from pfsp_gpu.formats.plant.joined import joined
 from pfsp_gpu.formats.plant.kinds import form_of, kind_by_name, kind_of
 from pfsp_gpu.formats.plant.machines import add_machine_facts, machine_list, wanted_stages
 from pfsp_gpu.formats.plant.route import Route
+from pfsp_gpu.formats.plant.shifts import add_shifts
 from pfsp_gpu.formats.plant.squares import find_squares
 from pfsp_gpu.formats.sheets import choose_sheet, holds_numbers, refuse_job_shop, refuse_rates
 from pfsp_gpu.formats.workbook import sheet_grids, with_midnights
 from pfsp_gpu.model.errors import InputError, quoted
-
-_USUAL_COLUMNS = {
-    "shifts": "the columns Machine, Days, From and To",
-    "downtime": "the columns Machine, From and To",
-    "changeovers": "the columns Machine, From, To and Minutes, or a grid with the same names down "
-    "the side and along the top",
-}
 
 
 class Book:
@@ -81,10 +75,9 @@ class Book:
             _add_changeovers(grid, changeovers)
         for grid in (*self._sheets["squares"], *unread):
             _add_unnamed_squares(grid, changeovers, route)
-        for grid in self._sheets["shifts"]:
-            add_shifts(draft, _needed_form(grid, "shifts"), route)
+        add_shifts(draft, self._sheets["shifts"], route)
         for grid in self._sheets["downtime"]:
-            add_downtime(draft, _needed_form(with_midnights(self._data, grid), "downtime"), route)
+            add_downtime(draft, with_midnights(self._data, grid), route)
         return draft
 
     def _machine_list(self) -> Form | None:
@@ -101,10 +94,10 @@ class Book:
                 self._sheets[""].remove(grid)
         lists = []
         for form in filter(None, forms):
-            if form.rows:
-                lists.append(machine_list(form, labels, self._choices.ignore, self._account))
-            else:
+            if not form.rows:
                 self._account.pass_over(form.name, "it lists no machines")
+            elif listed := machine_list(form, labels, self._choices.ignore, self._account):
+                lists.append(listed)
         if len(lists) > 1:
             first, second = (quoted(form.grid.sheet) for form in lists[:2])
             raise InputError(
@@ -140,7 +133,11 @@ def _add_changeovers(grid: Grid, changeovers: ChangeoverReader) -> None:
     elif form and len(keys) > 1:
         changeovers.add_rules(form)
     else:
-        raise _unreadable(grid, "changeovers")
+        raise InputError(
+            f"{place_on(grid, grid.rows[0].number, 0)}: a sheet of changeovers needs the columns "
+            "Machine, From, To and Minutes, or a grid with the same names down the side and along "
+            "the top. Write it so, or leave it out with --ignore."
+        )
 
 
 def _is_bare_list(grid: Grid) -> bool:
@@ -175,17 +172,3 @@ def _add_unnamed_squares(grid: Grid, changeovers: ChangeoverReader, route: Route
     if squares and changeovers.knows(squares[0].names):
         for square in squares:
             changeovers.add_square(grid, square)
-
-
-def _needed_form(grid: Grid, kind: str) -> Form:
-    form = form_of(grid, kind)
-    if form := form or (bare_list(grid, "date", is_date) if kind == "downtime" else None):
-        return form
-    raise _unreadable(grid, kind)
-
-
-def _unreadable(grid: Grid, kind: str) -> InputError:
-    return InputError(
-        f"{place_on(grid, grid.rows[0].number, 0)}: a sheet of {kind} needs "
-        f"{_USUAL_COLUMNS[kind]}. Write it so, or leave it out with --ignore."
-    )

@@ -2,25 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
-from pfsp_gpu.formats.choices import unknown_name
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.grid import Cell, Grid
 from pfsp_gpu.formats.job_facts import add_families
-from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.measures import Measure, measure_in, measure_in_title
 from pfsp_gpu.formats.moments import as_text
+from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.form import Form, cell_in, place_on, places
-from pfsp_gpu.formats.plant.route import Route, means_any
+from pfsp_gpu.formats.plant.headings import is_remark, on_changeovers
+from pfsp_gpu.formats.plant.route import Route, machines_in, means_any
 from pfsp_gpu.formats.plant.squares import Square
-from pfsp_gpu.formats.words import is_about, is_known, mentions, role_of, words_of
+from pfsp_gpu.formats.words import is_about, mentions, other_words, words_of
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.rows import Row
 
 _LABELS = {"machine": "Machine", "from": "From", "to": "To", "time": "Minutes"}
 _MOST_CELLS = 250_000  # of one grid
+_BLANKS = ("", "-", "–", "—")
+
+_Spot = tuple[Cell, int, int]
+"""A cell with its row's number and its column."""
 
 
 class ChangeoverReader:
@@ -36,14 +41,25 @@ class ChangeoverReader:
         return known or self._families_for(names) is not None
 
     def add_rules(self, form: Form) -> None:
-        draft = self._draft
-        form = form.checked(_LABELS, ["time"], draft.choices.ignore, draft.account)
-        columns = {key: form.column(key) for key in _LABELS}
+        draft, route, sheet = self._draft, self._route, form.grid.sheet or ""
+        if self._is_unrelated(form):
+            draft.account.pass_over(form.name, "it names no job or family")
+            return
+        ignore, by_machine = draft.choices.ignore, self._machine_columns(form)
+        if by_machine:
+            form = replace(form, columns={**form.columns, "time": list(by_machine)})
+        self._refuse_wider_rules(form, has_machine=bool(by_machine or route.named_in(sheet)))
+        form = form.checked(_LABELS, ["time"], ignore, draft.account)
+        for k in form.columns["time"] if by_machine else ():
+            rows = [row for row in form.rows if cell_in(row, k) not in _BLANKS]
+            self._add_form(
+                replace(form, columns={**form.columns, "time": [k]}, rows=rows), by_machine[k]
+            )
         if "machine" in form.columns:
-            default = self._route.named_in(form.grid.sheet or "")
-        else:
-            default = self._machine_of(form.grid, ["", *form.titles], form.header.number, 0)
-        self._add(form.grid, _in_unit_of(columns, form.titles), default)
+            self._add_form(form, route.named_in(sheet))
+        elif not by_machine:
+            place = form.place(form.header, 0)
+            self._add_form(form, machines_in(form.titles, place, route, self._own_words()))
 
     def add_square(self, grid: Grid, square: Square) -> None:
         corner = square.header.number, square.side
@@ -60,20 +76,30 @@ class ChangeoverReader:
             )
         titles = [square.corner, *square.titles[::-1], grid.sheet or ""]
         self._adopt_families(square.names)
-        columns = _square_as_rules(grid, square, self._idle_names(grid, square))
+        beside = self._machines_beside(grid, square)
+        columns = _square_as_rules(grid, square, self._idle_names(grid, square), beside)
         self._draft.account.areas += grid.all_of([square.header, *square.rows])
-        self._add(grid, _in_unit_of(columns, titles), self._machine_of(grid, titles, *corner))
+        place = place_on(grid, *corner)
+        machines = [] if beside else machines_in(titles, place, self._route, self._own_words())
+        self._add(grid, _in_unit_of(columns, titles), machines, say_machines=True)
 
-    def _add(self, grid: Grid, columns: dict[str, JobCells], default: str | None) -> None:
+    def _add_form(self, form: Form, default: list[str]) -> None:
+        columns = _in_unit_of({key: form.column(key) for key in _LABELS}, form.titles)
+        self._add(form.grid, columns, default, say_machines="machine" not in form.columns)
+
+    def _add(
+        self, grid: Grid, columns: dict[str, JobCells], default: list[str], say_machines: bool
+    ) -> None:
         draft, sheet = self._draft, f"sheet {grid.sheet}"
-        if default and self._route.is_left_out(default):
-            draft.account.pass_over(f"the rules for {default}")
+        if default and all(map(self._route.is_left_out, default)):
+            draft.account.pass_over(f"the rules for {', '.join(default)}")
             return
         named = dict.fromkeys(map(as_text, columns["from"].cells + columns["to"].cells))
         self._adopt_families([name for name in named if not means_any(name)])
         sides = {name: self._side(name) for name in named}
         omitted = {name for name in named if name and draft.choices.ignore.has(name)}
         times, rules = draft.durations(columns["time"], "changeovers"), []
+        served: dict[str, None] = {}
         for row, machine in self._route.rules(columns["machine"], default):
             before, after = (as_text(columns[key].cells[row]) for key in ("from", "to"))
             if before in omitted or after in omitted:
@@ -84,9 +110,11 @@ class ChangeoverReader:
                 )
             values = {"machine": machine, "from": sides[before], "to": sides[after]}
             rules.append(Row(values | {"time": times[row]}, places(columns, row)))
+            served[machine or "every machine"] = None
         draft.fields.setdefault("changeovers", []).extend(rules)
         if rules:
-            draft.account.use(f"changeovers{f' of {default}' if default else ''} from {sheet}")
+            whose = f" of {', '.join(served)}" if say_machines or default else ""
+            draft.account.use(f"changeovers{whose} from {sheet}")
         else:
             draft.account.pass_over(sheet, "it has no rules")
 
@@ -129,29 +157,71 @@ class ChangeoverReader:
             draft.account.pass_over(f"{', '.join(idle)} on sheet {grid.sheet}", "in no order")
         return set(map(folded, idle))
 
-    def _machine_of(self, grid: Grid, titles: list[str], row: int, column: int) -> str | None:
-        """The machine that the first telling title names. The last one is the sheet's name."""
-        for title in titles:
-            if machine := self._route.named_in(title):
-                return machine
-            if mentions(title, "any"):
-                return None
-        labels = {word for s in self._draft.layout.spare for word in words_of(s.label)}
-        for title in (titles[0], titles[-1]):
-            words = [word for word in words_of(title[:100]) if word not in labels]
-            strange = [
-                w for w in words if role_of(w) == "work" or not (is_known(w) or w.isdecimal())
-            ]
-            if strange or understand(title).is_stage:
-                name = " ".join(strange) or title
-                error = unknown_name(
-                    place_on(grid, row, column), name, "machine", self._route.names
-                )
-                raise InputError(
-                    f"{error} Name one in {quoted(title)}, or add the word All if these "
-                    "changeovers are for every machine."
-                )
-        return None
+    def _own_words(self) -> set[str]:
+        """Those of the orders' labels and families, which a title may use."""
+        families = filter(None, set(self._draft.fields.get("families", ())))
+        texts = (*(series.label for series in self._draft.layout.spare), *families)
+        return {word for text in texts for word in words_of(text)}
+
+    def _is_unrelated(self, form: Form) -> bool:
+        """Whether a sheet such as "Change log" has From and To, but names nothing of the plant."""
+        sheet = self._route.besides(form.grid.sheet or "")
+        is_plain = mentions(sheet, "setup") and not other_words(sheet, "setup", "sheet", "time")
+        sides = (k for key in ("from", "to") for k in form.columns.get(key, ()))
+        names = {as_text(c) for k in sides for c in form.series(k).cells if not means_any(c)}
+        if is_plain or mentions(sheet, "changeovers") or not names:
+            return False
+        return not (any(folded(name) in self._spelling for name in names) or self.knows([*names]))
+
+    def _machine_columns(self, form: Form) -> dict[int, list[str]]:
+        """The columns of times whose labels name machines, as in "From, To, Saw, Paint"."""
+        others = form.others(self._draft.choices.ignore)
+        numeric = [k for k in others if any(map(is_number, others[k].cells))]
+        labels = {k: form.label(k) for k in (*form.columns.get("time", ()), *numeric)}
+        if "machine" in form.columns or not any(map(self._route.named_in, labels.values())):
+            return {}
+        return {
+            k: machines_in([label], form.place(form.header, k), self._route, set())
+            for k, label in labels.items()
+            if self._route.named_in(label) or k not in numeric or not is_remark(label)
+        }
+
+    def _refuse_wider_rules(self, form: Form, has_machine: bool) -> None:
+        def may_be_side(column: JobCells) -> bool:
+            names = [as_text(cell) for cell in column.cells if cell != "" and not is_number(cell)]
+            return not is_remark(column.label) or self.knows(names)
+
+        ignore = self._draft.choices.ignore
+        for key in (key for key in ("from", "to") if key not in form.columns):
+            form.require(_LABELS[key], may_be_side, ignore, f"a change {key} any family")
+        if not (has_machine or "machine" in form.columns):
+            form.require("Machine", self._route.may_be_in, ignore, "every machine")
+        sides = sorted(k for key in ("from", "to") for k in form.columns.get(key, ()))
+        if [folded(form.label(k)) for k in sides] == ["after", "before"]:
+            raise InputError(
+                f"{form.place(form.header, sides[0])}: After and Before leave open which job comes "
+                "first. Head the earlier one's column From, and the later one's To."
+            )
+
+    def _machines_beside(self, grid: Grid, square: Square) -> list[_Spot]:
+        """Each row's machine and where it stands, if a column before the names gives them."""
+        if (k := square.side - 1) < 0:
+            return []
+        cells = [as_text(cell_in(row, k)) for row in square.rows]
+        label = on_changeovers(as_text(cell_in(square.header, k)))
+        texts = [text for text in cells if text and not is_number(text)]
+        if not any(cells) or (label != "machine" and all(map(self._is_caption, texts))):
+            return []
+        if not cells[0]:
+            raise InputError(
+                f"{place_on(grid, square.rows[0].number, k)}: the row has no machine, but a later "
+                "one has. Write its machine, or All."
+            )
+        spots = [(text, row.number, k) for text, row in zip(cells, square.rows, strict=True)]
+        return list(accumulate(spots, lambda above, spot: spot if spot[0] else above))
+
+    def _is_caption(self, text: str) -> bool:
+        return on_changeovers(text) == "from" and not self._route.named_in(text)
 
 
 def _in_unit_of(columns: dict[str, JobCells], titles: list[str]) -> dict[str, JobCells]:
@@ -161,10 +231,12 @@ def _in_unit_of(columns: dict[str, JobCells], titles: list[str]) -> dict[str, Jo
     return columns | {"time": replace(columns["time"], measure=measure)}
 
 
-def _square_as_rules(grid: Grid, square: Square, idle: set[str]) -> dict[str, JobCells]:
+def _square_as_rules(
+    grid: Grid, square: Square, idle: set[str], machines: list[_Spot]
+) -> dict[str, JobCells]:
     cells = list(_timed_cells(square, idle))
 
-    def column(spots: list[tuple[Cell, int, int]]) -> JobCells:
+    def column(spots: list[_Spot]) -> JobCells:
         return JobCells([cell for cell, *_ in spots], lambda k: place_on(grid, *spots[k][1:]))
 
     top, side = square.header, square.side
@@ -175,7 +247,7 @@ def _square_as_rules(grid: Grid, square: Square, idle: set[str]) -> dict[str, Jo
             raise InputError(f"{place}: no name stands over this cell. Add one, or clear the cell.")
     times = column([(rows[r].cells[k], rows[r].number, k) for r, k in cells])
     return {
-        "machine": column([("", top.number, side)] * len(cells)),
+        "machine": column([machines[r] if machines else ("", top.number, side) for r, _ in cells]),
         "from": column([(rows[r].cells[side], rows[r].number, side) for r, _ in cells]),
         "to": column([(top.cells[k], top.number, k) for _, k in cells]),
         "time": replace(times, measure=measure_in(square.corner)),
@@ -189,7 +261,7 @@ def _timed_cells(square: Square, idle: set[str]) -> Iterator[tuple[int, int]]:
         name = folded(as_text(cell_in(row, square.side)))
         for k in range(square.side + 1, len(row.cells)):
             other = along[k] if k < len(along) else ""
-            blank = row.cells[k] in ("", "-", "–", "—")
+            blank = row.cells[k] in _BLANKS
             crossed = other == name and row.cells[k] in ("x", "X", "×", "/", "n/a")
             if not (blank or crossed or name in idle or other in idle):
                 yield r, k

@@ -64,8 +64,28 @@ class Form:
                     "same thing. Remove one, or leave it out with --ignore."
                 )
 
+    def others(self, ignore: Omissions) -> dict[int, JobCells]:
+        """The columns that have no key, are not empty, and are not left out."""
+        width = max(len(row.cells) for row in (self.header, *self.rows))
+        omitted = ignore.labels([self.label(k) for k in range(width)])
+        free = sorted(set(range(min(width, 100))).difference(omitted, *self.columns.values()))
+        return {k: series for k in free if any((series := self.series(k)).given)}
+
+    def require(
+        self, label: str, may_be_it: Callable[[JobCells], bool], ignore: Omissions, blank: str
+    ) -> None:
+        """Refuse to do without a column if another may be it. `blank` is what its blanks mean."""
+        for k, series in self.others(ignore).items():
+            if may_be_it(series):
+                raise InputError(
+                    f"{self.place(self.header, k)}: there is no column {quoted(label)}, so each "
+                    f"row would be for {blank}, whatever this column says. Add a column "
+                    f"{quoted(label)}, with blanks where that is meant, or leave the sheet out "
+                    "with --ignore."
+                )
+
     def refuse_any(self, key: str, advice: str) -> None:
-        """Refuse times that the plan would be too short without, but that it cannot take so."""
+        """Refuse values that the plan would be wrong without, but that it cannot take so."""
         for series in map(self.series, self.columns.get(key, ())):
             for k in (k for k, cell in enumerate(series.cells) if series.given[k] and cell != 0):
                 raise InputError(
@@ -95,6 +115,7 @@ class Form:
                     f"{self.place(self.header, k)}: {quoted(self.label(k))} is no column of this "
                     f"sheet.{near} If not, leave it out with --ignore."
                 )
+        form.refuse_any("unclear", f"Its columns are {', '.join(labels.values())}. Use one of them")
         for key in (key for key in needed if key not in form.columns):
             raise InputError(
                 f"{self.place(self.header, len(self.header.cells))}: there is no column "

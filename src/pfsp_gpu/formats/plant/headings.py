@@ -1,16 +1,30 @@
-"""What the labels on each sheet about the plant mean."""
+"""What the labels on each sheet about the plant mean, if all their words are understood.
 
-from pfsp_gpu.formats.labels import understand
-from pfsp_gpu.formats.measures import measure_in
-from pfsp_gpu.formats.words import is_about, mentions, role_of, words_of
+A label that sounds like a rule but is not understood is "unclear", and its sheet refuses it.
+"""
+
+from pfsp_gpu.formats.labels import counts_machines, understand
+from pfsp_gpu.formats.measures import measure_in, unit_named
+from pfsp_gpu.formats.words import is_about, mentions, other_words, role_of, words_of
+
+_OF_A_MOMENT = ("time", "date", "days", "from", "to", "from_first", "to_first")
 
 
 def on_machines(label: str) -> str:
-    if mentions(label, "wait"):
-        return "max_wait" if mentions(label, "most") else ""  # a plain "Wait" may be a least one
-    for key, topic in (("blocking", "blocking"), ("free_from", "free"), ("count", "count")):
-        if mentions(label, topic):
-            return key
+    def says(*kinds: str) -> bool:
+        return mentions(label, kinds[0]) and _has_only(label, *kinds, "machine", "step")
+
+    if mentions(label, "wait") and mentions(label, "most"):  # a plain "Wait" may be a least one
+        if says("wait", "most", "time", "later") or _is_before_next(label):
+            return "max_wait"
+        return "wait_before" if says("wait", "most", "time", "before") else "unclear"
+    if says("blocking", "later", "yes", "no"):
+        return "blocking"
+    is_count = says("count", "id", "machine_count", "free")
+    if (is_count and not measure_in(label).is_stated) or (says("free") and counts_machines(label)):
+        return "count"
+    if any(mentions(label, topic) for topic in ("free", "busy", "blocking")):
+        return _when_free(label)
     meaning = understand(label)
     if meaning.role == "setup":
         return "setup"
@@ -29,17 +43,52 @@ def on_changeovers(label: str) -> str:
 def on_shifts(label: str) -> str:
     if mentions(label, "break"):
         return "break"
-    return "days" if mentions(label, "days") else _end(label) or _machine(label)
+    if mentions(label, "days") and _has_only(label, "days", "shifts", "period"):
+        return "days"
+    return _end_of_period(label, "shifts") or _machine(label)
 
 
 def on_downtime(label: str) -> str:
     names_a_day = mentions(label, "date") or mentions(label, "days")
-    return _end(label) or _machine(label) or "date" * names_a_day
+    return _end_of_period(label, "downtime") or _machine(label) or "date" * names_a_day
 
 
 def names_the_beginning(label: str) -> bool:
     """Whether a label is such as "From" or "Plan starts"."""
-    return len(words_of(label[:100])) < 4 and _end(label) == "from"
+    return _end_of_period(label, "plan") == "from"
+
+
+def is_remark(label: str) -> bool:
+    """Whether a label such as "Reason", "Shift" or "Cost" leaves its rows' meaning alone."""
+    kinds = ("remark", "shifts", "downtime", "break", "days", "date", "time", "total")
+    return _has_only(label, *kinds) or understand(label).role == "other"
+
+
+def _has_only(label: str, *kinds: str) -> bool:
+    return all(map(unit_named, other_words(label, *kinds)))
+
+
+def _is_before_next(label: str) -> bool:
+    kinds = ("wait", "most", "time", "before", "to", "machine", "step")
+    return "next" in words_of(label[:100]) and _has_only(label, *kinds)
+
+
+def _when_free(label: str) -> str:
+    """Like "Free from" is "Busy until", but not "Free until". Under "Free", only dates tell."""
+    words = words_of(label[:100])
+    is_start = {"at", "after", "next", "ready", "partir"} & set(words) and "until" not in words
+    end = "from" if is_start else _end(label)
+    if not _has_only(label, "free", "busy", "machine", *_OF_A_MOMENT):
+        return "unclear" if _end(label) else ""
+    if not end:
+        return "free"
+    return "free_from" if end == ("to" if mentions(label, "busy") else "from") else "unclear"
+
+
+def _end_of_period(label: str, *kinds: str) -> str:
+    """Such as "Shift start", unlike "Valid from" or "Next service"."""
+    end = _end(label)
+    return end if not end or _has_only(label, *kinds, *_OF_A_MOMENT) else "unclear"
 
 
 def _end(label: str) -> str:

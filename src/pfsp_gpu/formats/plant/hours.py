@@ -1,163 +1,150 @@
-"""When the plan begins, and when the machines work: the sheets Plan, Shifts and Downtime."""
+"""What the sheets of a calendar have in common, and the sheet Downtime."""
 
-import re
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
-from pfsp_gpu.formats.account import Account
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.grid import Grid
+from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells
-from pfsp_gpu.formats.moments import (
-    as_datetime,
-    as_text,
-    clock_text,
-    dated,
-    is_date,
-    moments,
-    time_of_day,
-)
-from pfsp_gpu.formats.numerals import is_number
-from pfsp_gpu.formats.plant.form import REACH, Form, cell_in, place_on, places
-from pfsp_gpu.formats.plant.headings import names_the_beginning
+from pfsp_gpu.formats.measures import unit_named
+from pfsp_gpu.formats.moments import as_datetime, as_text, dated, is_date, moments
+from pfsp_gpu.formats.plant.form import Form, bare_list, place_on, places
+from pfsp_gpu.formats.plant.kinds import form_of
 from pfsp_gpu.formats.plant.route import Route
-from pfsp_gpu.formats.words import is_about, listed, meanings, mentions, plain, words_of
-from pfsp_gpu.model.dates import beginning, weekdays
+from pfsp_gpu.formats.words import is_about, mentions, other_words, plain
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.rows import Row
 
-_SHIFT_LABELS = {"machine": "Machine", "days": "Days", "from": "From", "to": "To"}
-_DOWNTIME_LABELS = {"machine": "Machine", "from": "From", "to": "To"}
+_LABELS = {
+    "shifts": {"machine": "Machine", "days": "Days", "from": "From", "to": "To"},
+    "downtime": {"machine": "Machine", "from": "From", "to": "To"},
+}
+_RENAME = {
+    "shifts": "Call it Shifts if the machines work in these hours, or Breaks if they stop",
+    "downtime": "Call it Downtime if the machines stop at these times",
+}
 
 
-def beginning_cell(grid: Grid) -> JobCells | None:
-    """The date beside or under the label From, on a sheet that holds no table."""
-    rows = grid.rows
-    if len(rows) > REACH or any(sum(map(is_number, row.cells)) > 1 for row in rows):
-        return None
-    for r, row in enumerate(rows):
-        for k in (k for k, cell in enumerate(row.cells) if names_the_beginning(as_text(cell))):
-            spots = [(row, k + 1), *((below, k) for below in rows[r + 1 : r + 2])]
-            dates = [(at, n) for at, n in spots if _may_be_date(as_text(cell_in(at, n)))]
-            for at, n in dates:
-                cell = _one_cell(as_text(cell_in(at, n)), place_on(grid, at.number, n))
-                return replace(cell, areas=(grid.area([row.number, at.number], [k, n]),))
-    return None
-
-
-def read_beginning(grid: Grid, account: Account) -> datetime | None:
-    if (cell := beginning_cell(grid)) is None:
-        return None
-    account.areas += cell.areas
-    is_now = is_about(plain(as_text(cell.cells[0])), "now")
-    return beginning("now" if is_now else moments(cell)[0][0])
-
-
-def add_shifts(draft: Draft, form: Form, route: Route) -> None:
-    form = form.checked(_SHIFT_LABELS, ["days", "from", "to"], draft.choices.ignore, draft.account)
-    if not form.rows:
+def calendar_form(draft: Draft, grid: Grid, kind: str, route: Route) -> Form | None:
+    """A sheet of shifts or downtime. Without dates, one that may be something else is not used."""
+    try:
+        form = _sure_form(draft, grid, kind, route)
+    except InputError:
+        if draft.choices.begins:
+            raise
+        form = None
+    if form is None:
+        draft.account.pass_over(f"sheet {grid.sheet}", "it is no calendar of the machines")
+    elif not draft.choices.begins and (form.rows or kind == "shifts"):
         raise InputError(
-            f"{place_on(form.grid, form.header.number + 1, 0)}: there is no shift, so the plant "
-            "never opens. Add one such as Mon-Fri, 08:00, 16:00, or delete the sheet if it never "
-            "closes."
+            f"sheet {quoted(grid.sheet)}: a calendar needs to know when the plan begins. Add "
+            '--from "2027-01-11 08:00" or --from now, or leave the sheet out with --ignore.'
         )
-    _check_beginning(draft, form)
-    form.refuse_any("break", "Write one row for the hours before the break and one for those after")
-    columns = {key: form.column(key) for key in _SHIFT_LABELS}
-    days = list(_days(columns["days"]))
-    starts, ends = _clocks(columns["from"]), _clocks(columns["to"])
-    for row, machine in route.rules(columns["machine"], route.named_in(form.grid.sheet or "")):
-        values = {"machine": machine, "days": days[row], "from": starts[row], "to": ends[row]}
-        draft.fields.setdefault("shifts", []).append(Row(values, places(columns, row)))
-        draft.account.use(f"shifts from {form.name}")
+    return form
 
 
-def add_downtime(draft: Draft, form: Form, route: Route) -> None:
-    needed = [] if "date" in form.columns else ["from"]
-    form = form.checked(_DOWNTIME_LABELS, needed, draft.choices.ignore, draft.account)
+def name_of(form: Form) -> str:
+    """The sheet's name, or its title if the name is such as "Sheet2"."""
+    *titles, name = form.titles
+    return titles[-1] if titles and _is_numbered(name) else name
+
+
+def add_downtime(draft: Draft, grid: Grid, route: Route) -> None:
+    if (form := calendar_form(draft, grid, "downtime", route)) is None:
+        return
     if not form.rows:
         draft.account.pass_over(form.name, "it has no stops")
-        return
-    _check_beginning(draft, form)
-    columns = {key: _ends(form, key) for key in ("from", "to")} | {
-        "machine": form.column("machine")
-    }
+    columns = {key: _ends(form, key) for key in ("from", "to")}
+    columns["machine"] = form.column("machine")
     starts, ends = moments(columns["from"], columns["to"])
-    for row, machine in route.rules(columns["machine"], route.named_in(form.grid.sheet or "")):
+    remarks = form.others(draft.choices.ignore).values()
+    for row, machine in route.rules(columns["machine"], route.named_in(name_of(form))):
         place = places(columns, row)
         if (start := starts[row]) is None:
             raise InputError(f"{place('from')}: the stop has no start. Write its date.")
+        for column in remarks:
+            _check_remark(column, row, has_end=ends[row] not in (None, start))
         end = _end_of_stop(start, ends[row], place("to"), overnight="date" in form.columns)
         values = {"machine": machine, "from": start, "to": end}
         draft.fields.setdefault("downtime", []).append(Row(values, place))
         draft.account.use(f"downtime from {form.name}")
 
 
-def _one_cell(text: str, place: str) -> JobCells:
-    return JobCells([text], lambda _: place)
-
-
-def _may_be_date(text: str) -> bool:
-    typed = re.search(r"\d\D+\d+\D+\d|\d[:/]\d", text)
-    return bool(typed) or is_date(text) or is_about(plain(text), "now")
-
-
-def _check_beginning(draft: Draft, form: Form) -> None:
-    if draft.choices.begins is None:
+def _sure_form(draft: Draft, grid: Grid, kind: str, route: Route) -> Form | None:
+    """None for a sheet that has neither the name nor the columns, such as "Shift report"."""
+    labels, ignore = _LABELS[kind], draft.choices.ignore
+    form = _stops(grid) if kind == "downtime" else form_of(grid, kind)
+    name = name_of(form) if form else grid.sheet or ""
+    if kind == "shifts":
+        needed = ["from", "to"] if mentions(name, "break") else ["days", "from", "to"]
+    else:
+        needed = [] if form and "date" in form.columns else ["from"]
+    if not _means(route.besides(name), kind):
+        if form is None or not form.columns.keys() >= set(needed):
+            return None
         raise InputError(
-            f"sheet {quoted(form.grid.sheet)}: a calendar needs to know when the plan begins. Add "
-            '--from "2027-01-11 08:00" or --from now, or leave the sheet out with --ignore.'
+            f"{form.place(form.header, 0)}: the name {quoted(name)} leaves open what the rows "
+            f"mean. {_RENAME[kind]}. Otherwise leave the sheet out with --ignore."
         )
+    if form is None:
+        raise InputError(
+            f"{place_on(grid, grid.rows[0].number, 0)}: a sheet of {kind} needs the columns "
+            f"{', '.join(labels.values())}. Write it so, or leave it out with --ignore."
+        )
+    if "machine" not in form.columns and not route.named_in(name):
+        form.require("Machine", lambda s: _may_be_machine(s, form, route), ignore, "every machine")
+    return form.checked(labels, needed, ignore, draft.account)
 
 
-def _days(column: JobCells) -> Iterator[frozenset[int]]:
-    used = {word for cell in column.cells for word in words_of(as_text(cell))}
-    names = {word: int(day) for word, day in meanings("weekdays").items()}
-    for meaning, signs in listed("other_weekdays").items():
-        word, day = meaning.split()
-        names |= {word: int(day)} if used & signs else {}
-    for row, cell in enumerate(column.cells):
-        try:
-            days = weekdays(_as_ranges(plain(as_text(cell)), names), names)
-        except InputError:
-            days = frozenset()
-        if not days:
-            fault = f"{quoted(cell)} is not a list of days" if cell else "the shift has no days"
-            raise InputError(f"{column.place(row)}: {fault}. Write them like Mon-Fri, or Sat, Sun.")
-        yield days
+def _means(name: str, kind: str) -> bool:
+    """Whether all of a name fits. "Staff holidays" and "Overtime" have the columns of downtime."""
+    if kind == "shifts" and mentions(name, "break") and mentions(name, kind):
+        return False
+    fitting = (kind, "break", "sheet", "plan", "machine", "time", "period", "occasion")
+    others = other_words(name, *fitting)
+    says_so = kind == "shifts" or mentions(name, kind) or _is_numbered(name)
+    return says_so and all(word.isdecimal() or unit_named(word) for word in others)
 
 
-def _as_ranges(text: str, names: dict[str, int]) -> str:
-    """From such as "Monday to Friday and Sunday" or "daily" to "monday - friday , sunday"."""
-    words = re.sub("[~〜]", "-", text.replace("-feira", "").replace("、", ",")).split()
-    spans = [meanings("day_ranges").get(word, "").lower() for word in words]
-    if any(spans) and not any(word in names for word in words_of(text)):
-        return ",".join(spans)  # "every day", "tous les jours"
-
-    def sign(word: str) -> str:
-        if word in names:
-            return word
-        marks = {"through": "-", "and": ",", "from": " ", "from_first": " "}
-        return next((mark for topic, mark in marks.items() if is_about(word, topic)), word)
-
-    return " ".join(span or sign(word) for word, span in zip(words, spans, strict=True))
+def _is_numbered(name: str) -> bool:
+    return mentions(name, "sheet") and all(map(str.isdecimal, other_words(name, "sheet")))
 
 
-def _clocks(column: JobCells) -> list[str]:
-    """Each time of day as text. Among parts of a day, 1 is a whole one."""
-    in_days = any(isinstance(cell, float | timedelta) for cell in column.cells)
-    clocks = []
-    for row, cell in enumerate(column.cells):
-        since = timedelta(days=1) if cell == 1 and in_days else time_of_day(cell)
-        if since is None:
-            fault = f"{quoted(as_text(cell))} is not a time of day"
-            raise InputError(
-                f"{column.place(row)}: {fault if column.given[row] else 'the shift has no hours'}. "
-                "Write them like 06:00 and 14:30. Days with no work need no row."
-            )
-        clocks.append(clock_text(since))
-    return clocks
+def _may_be_machine(column: JobCells, form: Form, route: Route) -> bool:
+    """Under "Name" stand such as "Night" or the names of single holidays, or else people."""
+    if understand(column.label).role == "id" and understand(column.label).is_bare:
+        texts = list(map(as_text, column.cells))
+        occasions = any(mentions(t, k) for t in texts for k in ("occasion", "shifts", "break"))
+        if occasions or "from" not in form.columns:
+            column = replace(column, label="")
+    return route.may_be_in(column)
+
+
+def _stops(grid: Grid) -> Form | None:
+    """Beside the dates, a column "Day" holds weekdays, and "Days" a length."""
+    form = form_of(grid, "downtime")
+    if form is None or form.columns.keys() == {"unclear"}:
+        return bare_list(grid, "date", is_date)
+    ends = [k for key in ("date", "from") for k in form.columns.get(key, ())]
+    if not (with_dates := [k for k in ends if any(map(is_date, form.series(k).cells))]):
+        return form
+    columns = {**form.columns, "date": [k for k in form.columns.get("date", ()) if k in with_dates]}
+    return replace(form, columns={key: found for key, found in columns.items() if found})
+
+
+def _check_remark(column: JobCells, row: int, has_end: bool) -> None:
+    """Refuse a cell beside a stop that may give its length, or says that it is no stop."""
+    text, label = as_text(column.cells[row]), understand(column.label)
+    if is_about(plain(text), "overtime"):
+        raise InputError(f"{column.place(row)}: this sheet holds only stops. Remove the row.")
+    is_figure = text[:1].isdecimal() and label.role not in ("id", "other")
+    if is_figure and not (has_end or mentions(column.label, "period")):
+        raise InputError(
+            f"{column.place(row)}: {quoted(text)} may say how long the stop is, but with no To it "
+            "would last the whole day. Write when it starts and ends under From and To, or clear "
+            "this cell."
+        )
 
 
 def _ends(form: Form, key: str) -> JobCells:

@@ -31,6 +31,7 @@ def joined(layout: Layout, grid: Grid, ignore: Omissions, account: Account) -> L
         if k not in taken
     }
     if not any(matches.values()):
+        account.pass_over(form.name, f"it names none of the jobs {_some(jobs)}")
         return None
     form = replace(form, columns={**form.columns, "job": [max(matches, key=matches.__getitem__)]})
     omitted = ignore.labels(list(map(as_text, form.header.cells)))

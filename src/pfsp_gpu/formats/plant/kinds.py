@@ -1,19 +1,20 @@
 """Which sheet of a workbook is what: by its name, or else by its labels."""
 
-from pfsp_gpu.formats.grid import Grid
+from pfsp_gpu.formats.grid import Cell, Grid
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.moments import is_date
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant import headings
+from pfsp_gpu.formats.plant.beginning import beginning_cell
 from pfsp_gpu.formats.plant.form import REACH, Form, Meaning, find_form
-from pfsp_gpu.formats.plant.hours import beginning_cell
 from pfsp_gpu.formats.plant.squares import find_squares
-from pfsp_gpu.formats.words import mentions
+from pfsp_gpu.formats.words import mentions, other_words
 
 _MEANINGS: dict[str, Meaning] = {
     "changeovers": headings.on_changeovers,
     "downtime": headings.on_downtime,
     "shifts": headings.on_shifts,
+    "break": headings.on_shifts,
     "machines": headings.on_machines,
 }
 _SURE_SIGNS = (  # of a sheet whose name does not say
@@ -30,13 +31,13 @@ _SURE_SIGNS = (  # of a sheet whose name does not say
 def kind_of(grid: Grid) -> str:
     """A key of _MEANINGS, "plan", "squares" for a grid of anything, or "" if it may hold jobs."""
     if (named := kind_by_name(grid.sheet or "")) and _is_as_named(grid, named):
-        return named
+        return "shifts" if named == "break" else named
     if mentions(grid.sheet or "", "plan") and beginning_cell(grid):
         return "plan"
     for kind, keys in _SURE_SIGNS:
         form = form_of(grid, kind)
         if form and keys <= form.columns.keys() and _holds_rules(form, kind):
-            return kind
+            return kind if kind != "machines" or _is_neutral(grid.sheet or "") else ""
     squares = find_squares(grid)
     return "squares" if squares and not all(map(is_number, squares[0].names)) else ""
 
@@ -59,14 +60,24 @@ def _is_as_named(grid: Grid, kind: str) -> bool:
     keys = set(form.columns if form else ())
     if kind == "machines":
         return form is not None and "machine" in keys and _holds_rules(form, kind)
+    cells = [cell for row in grid.rows[:REACH] for cell in row.cells[:100]]
     if kind == "changeovers":
-        timed = "time" in keys and len(keys) > 1
-        if timed or find_squares(grid):
-            return True
-        if not mentions(grid.sheet or "", kind):
-            return False
+        timed = ("time" in keys and len(keys) > 1) or find_squares(grid)
+        is_plain = mentions(grid.sheet or "", kind) and any(map(_is_figure, cells))
+        return bool(timed) or is_plain or ({"from", "to"} <= keys and any(map(is_number, cells)))
     is_table = any(sum(map(is_number, row.cells)) > 1 for row in grid.rows[:REACH])
-    return bool({"from", "to"} & keys) or kind == "changeovers" or not is_table
+    return bool({"from", "to"} & keys) or (any(map(_is_figure, cells)) and not is_table)
+
+
+def _is_figure(cell: Cell) -> bool:
+    """Whether a cell is such as 8, "06:00-14:00" or a date, and not a name or a sentence."""
+    return is_date(cell) or str(cell)[:1].isdecimal()
+
+
+def _is_neutral(name: str) -> bool:
+    """Whether a sheet's name is such as "Sheet2" or "Plant data", and not "Spare parts"."""
+    others = other_words(name, "sheet", "machine", "step", "route", "plan", "count", "wait", "free")
+    return all(map(str.isdecimal, others))
 
 
 def _holds_rules(form: Form, kind: str) -> bool:

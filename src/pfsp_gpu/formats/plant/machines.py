@@ -10,7 +10,7 @@ from pfsp_gpu.formats.job_facts import UnusableError, points_in_time
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.lookup import Lookup
-from pfsp_gpu.formats.moments import as_text
+from pfsp_gpu.formats.moments import as_text, is_date
 from pfsp_gpu.formats.numerals import is_number, rough, whole
 from pfsp_gpu.formats.plant.form import Form, filled
 from pfsp_gpu.formats.plant.headings import on_machines
@@ -28,12 +28,16 @@ _LABELS = {
 }
 
 
-def machine_list(form: Form, labels: Lookup, ignore: Omissions, account: Account) -> Form:
+def machine_list(form: Form, labels: Lookup, ignore: Omissions, account: Account) -> Form | None:
     """The sheet with a row for each stage, in route order. `labels` are those of the others."""
     below = filled(form.rows[0])
     if len(below) == len(filled(form.header)) == 1 and on_machines(str(below[0])) == "machine":
         form = replace(form, header=form.rows[0], rows=form.rows[1:])  # it was the sheet's title
-    form = _with_named_columns(form, labels).checked(_LABELS, ["machine"], ignore, account)
+    form = _with_named_columns(form, labels)
+    if _is_inventory(form, labels):
+        account.pass_over(form.name, "it names no machine of the jobs")
+        return None
+    form = form.checked(_LABELS, ["machine"], ignore, account)
     form.refuse_any("setup", "Move it to a sheet Changeovers with the columns Machine and Minutes")
     if len(form.rows) > MAX_STAGES:
         place = form.column("machine").place(MAX_STAGES)
@@ -65,8 +69,23 @@ def add_machine_facts(draft: Draft, form: Form, route: Route) -> None:
     draft.account.use(f"machines from {form.name}")
     if "count" in form.columns:
         add("machines", _counts(form.column("count")), 1)
+    waits, earlier = (
+        draft.durations(_blanked(form.column(key), "none"), "waits")
+        for key in ("max_wait", "wait_before")
+    )
+    before = {k - 1: wait for k, wait in zip(stages, earlier, strict=True) if k is not None}
     add("blocking", _answers(form.column("blocking")), False)
-    add("max_wait", draft.durations(_blanked(form.column("max_wait"), "none"), "waits"), None)
+    add("max_wait", waits, None)
+    if draft.fields["blocking"][-1]:
+        draft.account.pass_over(f"blocking on {route.names[-1]}", "it comes last")
+    if draft.fields["max_wait"][-1] is not None:
+        draft.account.pass_over(f"the limit on waiting after {route.names[-1]}", "it comes last")
+    if before.get(-1) is not None:
+        draft.account.pass_over(f"the limit on waiting before {route.names[0]}", "it comes first")
+    draft.fields["max_wait"] = [
+        min((limit for limit in (wait, before.get(k)) if limit is not None), default=None)
+        for k, wait in enumerate(draft.fields["max_wait"])
+    ]
     if any((free := _blanked(form.column("free_from"), "now")).given):
         try:
             add("free_from", points_in_time(draft, free, None, work=0), None)
@@ -92,7 +111,18 @@ def _with_named_columns(form: Form, labels: Lookup) -> Form:
             columns.setdefault("count", [k])
         elif understand(label).role == "step":
             columns.setdefault("step", [k])
+    for k in columns.pop("free", ()):
+        if any(map(is_date, form.series(k).cells)):
+            columns.setdefault("free_from", [k])
     return replace(form, columns=columns)
+
+
+def _is_inventory(form: Form, labels: Lookup) -> bool:
+    """Whether a list such as one of forklifts names no column, and has no rule for a plan."""
+    if any(is_number(c) or labels.machine(as_text(c)) for c in form.column("machine").cells):
+        return False
+    rules = (k for key in form.columns.keys() - {"machine", "step"} for k in form.columns[key])
+    return all(mentions(form.label(k), "quantity") for k in rules)
 
 
 def _counts(series: JobCells) -> list[int]:

@@ -1,15 +1,28 @@
 """The machines that a cell or a title on a sheet about the plant names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from pfsp_gpu.formats.choices import unknown_name
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.grid import Cell
+from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.moments import as_text
-from pfsp_gpu.formats.words import is_about, plain, role_of, words_of
+from pfsp_gpu.formats.numerals import is_number
+from pfsp_gpu.formats.plant.headings import is_remark
+from pfsp_gpu.formats.words import (
+    is_about,
+    is_known,
+    mentions,
+    other_words,
+    plain,
+    role_of,
+    words_of,
+)
+from pfsp_gpu.model.errors import InputError, quoted, suggestion
 
 
 class Route:
@@ -18,6 +31,8 @@ class Route:
         self._draft = draft
         self._lookup = Lookup([*self.names, *(series.label for series in draft.layout.stages)])
         self._left_out = Lookup(draft.layout.left_out)
+        spelt = {name: _spelt_out(name) for name in (*self.names, *draft.layout.left_out)}
+        self._longest_first = sorted(spelt.items(), key=lambda pair: -len(pair[1]))
 
     def position(self, name: str) -> int | None:
         found = self._lookup.machine(name)
@@ -27,15 +42,15 @@ class Route:
         """Whether this is a machine of the file's that an option has taken off the route."""
         return self.position(name) is None and bool(self._left_out.all(name))
 
-    def rules(self, machines: JobCells, default: str | None) -> Iterator[tuple[int, str | None]]:
+    def rules(self, machines: JobCells, default: Sequence[str]) -> Iterator[tuple[int, str | None]]:
         """Each row with each machine that it is for. None stands for all machines."""
         for row, cell in enumerate(machines.cells):
             text = as_text(cell)
             whole = self.position(text) is not None or self.is_left_out(text)
-            if not whole and means_any(cell):
-                yield row, default
-                continue
-            for name in [text] if whole else filter(None, re.split(r"\s*[,;+&]\s*", text)):
+            names = [text] if whole else list(filter(None, re.split(r"\s*[,;+&]\s*", text)))
+            if not whole and means_any(cell) and not (names := list(default)):
+                yield row, None
+            for name in names:
                 if (position := self.position(name)) is not None:
                     yield row, self.names[position]
                 elif self.is_left_out(name):
@@ -43,12 +58,65 @@ class Route:
                 else:
                     raise unknown_name(machines.place(row), name, "machine", self.names)
 
-    def named_in(self, title: str) -> str | None:
-        """The machine that a title such as "Changeovers Booth" names, on the route or off it."""
-        text = f" {' '.join(words_of(title[:100]))} "
-        names = [*self.names, *self._draft.layout.left_out]
-        named = [name for name in names if f" {' '.join(words_of(name))} " in text]
-        return max(named, key=len, default=None)
+    def named_in(self, title: str) -> list[str]:
+        """The machines that a title such as "Changeovers Booth" names, on the route or off it."""
+        return self._split(title)[0]
+
+    def besides(self, title: str) -> str:
+        """The words of a title that name no machine."""
+        return self._split(title)[1]
+
+    def may_be_in(self, column: JobCells) -> bool:
+        """Whether a column of no known meaning may say which machine each row is for."""
+        texts = {as_text(cell) for cell in column.cells if not is_number(cell)}
+        is_index = understand(column.label).role == "id" and texts <= {""}
+        return any(map(self.named_in, texts)) or not (is_index or is_remark(column.label))
+
+    def _split(self, title: str) -> tuple[list[str], str]:
+        text, named = _spelt_out(title), []
+        for name, words in self._longest_first:
+            if words.strip() and words in text:
+                text = text.replace(words, " ")
+                named.append(name)
+        return named, text
+
+
+def machines_in(titles: list[str], place: str, route: Route, known: set[str]) -> list[str]:
+    """The machines that the nearest telling title is for, or none for all.
+
+    A word that is not understood may be a machine's name, spelt wrong. `known` ones are not.
+    """
+    doubts = []
+    for title in titles:
+        named, rest = route.named_in(title), route.besides(title)
+        words = [word for word in other_words(rest) if word not in known]
+        strange = [w for w in words if role_of(w) == "work" or not (is_known(w) or w.isdecimal())]
+        strange += [title] * (not strange and understand(rest).is_stage)
+        is_list = mentions(rest, "and") or re.search("[&+]", title)
+        typos = [w for w in strange if (named and is_list) or suggestion(w, route.names)]
+        if mentions(rest, "except") and (named or strange):
+            raise InputError(
+                f"{place}: {quoted(title)} leaves open which machines are meant. Name just those "
+                "that these changeovers are for."
+            )
+        if typos:
+            doubts = [(typos[0], title)]
+            break
+        if named or _is_for_all(rest):
+            return named
+        doubts += [(" ".join(strange), title)] * bool(strange)
+    for name, title in doubts:
+        raise InputError(
+            f"{unknown_name(place, name, 'machine', route.names)} In {quoted(title)}, name the "
+            "machines that these changeovers are for, or write All machines."
+        )
+    return []
+
+
+def _is_for_all(title: str) -> bool:
+    """Such as "Changeovers, all machines", unlike "All times in minutes"."""
+    pairs = pairwise([*words_of(title), "machine"])
+    return any(is_about(a, "any") and role_of(b) in ("machine", "step") for a, b in pairs)
 
 
 def means_any(cell: Cell) -> bool:
@@ -57,3 +125,7 @@ def means_any(cell: Cell) -> bool:
     first, *rest = text.split() or ["*"]
     nouns = (role_of(word) in ("machine", "step", "job", "detail", "filler") for word in rest)
     return is_about(first, "any") and all(nouns)
+
+
+def _spelt_out(text: str) -> str:
+    return f" {' '.join(words_of(text[:100]))} "
