@@ -43,7 +43,7 @@ def times(shop):
         ("Press (min/2.5 kg)", 480),
         ("Press (min/m2)", 1200),
         ("Press (min p. pc)", 1200),
-        ("Press (1,000 pcs/h)", Fraction(9, 2)),
+        ("Press (1000 pcs/h)", Fraction(9, 2)),
         ("Press (k/h)", Fraction(9, 2)),
         ("Press (kg/h)", 4500),
         ("Press bottles/h", 4500),

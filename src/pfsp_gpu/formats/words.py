@@ -41,7 +41,7 @@ def mentions(text: str, topic: str) -> bool:
 
 def other_words(text: str, *kinds: str) -> list[str]:
     """The words of a text that are no fillers, and have none of these roles or topics."""
-    topics = [kind for kind in (*kinds, "neutral") if kind in listed("topics")]
+    topics = [kind for kind in kinds if kind in listed("topics")]
     return [
         word
         for word in words_of(text[:100])

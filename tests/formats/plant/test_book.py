@@ -325,7 +325,7 @@ def stop(*cells):
         (changed(Changeovers=grid("Boot")), "'Changeovers': cell A1 .*Did you mean 'Booth'"),
         (changed(Changeovers=grid("To / From")), "'Changeovers': cell A1 .*which way"),
         (changed(Changeovers=grid(None, "Whyte")), "'Changeovers': cell A2 .*'White'"),
-        (changed(Changeovers=[["Ask Ann"]]), "'Changeovers': cell A1 .*From, To and Minutes"),
+        (changed(Changeovers=[["Ask Ann", 5]]), "'Changeovers': cell A1 .*From, To and Minutes"),
         (shift("Mon-Fri", None, None), "'Shifts': cell B2 .*no hours"),
         (shift("Mon-Fri", 6, 14.5), "'Shifts': cell C2 .*not a time of day"),
         (shift("Mon-Fry", 6, 14), "'Shifts': cell A2 .*Mon-Fri"),

@@ -40,6 +40,7 @@ LUNCH = hours((None, "Mon-Fri", "08:00", "12:00"), (None, "Mon-Fri", "13:00", "1
     ("sheets", "fields", "note"),
     [
         (machines("Capacity (units/h)", 20, 30), {}, "(units/h) of sheet Machines ignored"),
+        (machines("Units per machine", 9, 9), {}, "machine of sheet Machines ignored"),
         (machines("Batch qty", 50, 24), {}, "Batch qty of sheet Machines ignored"),
         (machines("Operators count", 2, 3), {}, "count of sheet Machines ignored"),
         (machines("Available hours per day", 8, 16), {}, "day of sheet Machines ignored"),
@@ -132,7 +133,7 @@ def test_what_a_sheet_means(workbook, sheets, fields, note):
     [
         (machines("Available until", TEN, None), "B2 .*Free from"),
         (machines("Busy from", TEN, None), "B2 .*Free from"),
-        (machines("Max wait in total", 5, None), "B2 .*Max wait after"),
+        (machines("Max wait in total", 0, None), "B2 .*Max wait after"),
         ({"Machines": [["Machine", "Count"], ["Lathe", 2]]}, "A2 .*no column is called"),
         ({"Breaks": DAY_SHIFT}, "C2 .*no shifts"),
         ({"Shifts and breaks": DAY_SHIFT}, "A1 .*leaves open"),
@@ -151,7 +152,7 @@ def test_what_a_sheet_means(workbook, sheets, fields, note):
         ({"Downtime": [["From", "To", "Reason"], [NINE, TEN, "Saw blade"]]}, "C1 .*'Machine'"),
         ({"Downtime": [["Machine", "Date", "Hours"], ["Saw", NINE.date(), 2]]}, "C2 .*how long"),
         ({"Downtime": [["Machine", "From", "Days"], ["Saw", NINE.date(), 3]]}, "C2 .*how long"),
-        ({"Setups": [["Old", "New", "Minutes"], ["White", "Black", 5]]}, "A1 .*no column 'From'"),
+        ({"Setups": [["Machine", "Was", "Min"], ["Saw", "White", 5]]}, "B1 .*no column 'From'"),
         ({"Setups": [["Machine", "Family", "Minutes"], ["Saw", "Black", 5]]}, "B1 .*'From'"),
         ({"Setups": [["Asset", "From", "To", "Min"], ["Saw", "*", "*", 5]]}, "A1 .*'Machine'"),
         ({"Setups": [["From", "To", "Saw", "Pant"], ["*", "*", 1, 5]]}, "D1 .*mean 'Paint'"),

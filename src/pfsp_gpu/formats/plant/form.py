@@ -79,7 +79,7 @@ class Form:
             if may_be_it(series):
                 raise InputError(
                     f"{self.place(self.header, k)}: there is no column {quoted(label)}, so each "
-                    f"row would be for {blank}, whatever this column says. Add a column "
+                    f"row would be for {blank}, whatever this column says. Rename it, or add a column "
                     f"{quoted(label)}, with blanks where that is meant, or leave the sheet out "
                     "with --ignore."
                 )
@@ -87,7 +87,8 @@ class Form:
     def refuse_any(self, key: str, advice: str) -> None:
         """Refuse values that the plan would be wrong without, but that it cannot take so."""
         for series in map(self.series, self.columns.get(key, ())):
-            for k in (k for k, cell in enumerate(series.cells) if series.given[k] and cell != 0):
+            given = (k for k, is_given in enumerate(series.given) if is_given)
+            for k in (k for k in given if series.cells[k] != 0 or key == "unclear"):
                 raise InputError(
                     f"{series.place(k)}: {quoted(series.label)} cannot stand on this sheet. "
                     f"{advice}, or leave the column out with --ignore."
@@ -115,7 +116,7 @@ class Form:
                     f"{self.place(self.header, k)}: {quoted(self.label(k))} is no column of this "
                     f"sheet.{near} If not, leave it out with --ignore."
                 )
-        form.refuse_any("unclear", f"Its columns are {', '.join(labels.values())}. Use one of them")
+        form.refuse_any("unclear", f"If it means one of {', '.join(labels.values())}, call it so")
         for key in (key for key in needed if key not in form.columns):
             raise InputError(
                 f"{self.place(self.header, len(self.header.cells))}: there is no column "

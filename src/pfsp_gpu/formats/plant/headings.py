@@ -20,7 +20,8 @@ def on_machines(label: str) -> str:
         return "wait_before" if says("wait", "most", "time", "before") else "unclear"
     if says("blocking", "later", "yes", "no"):
         return "blocking"
-    is_count = says("count", "id", "machine_count", "free")
+    is_output = mentions(label, "per") or "production" in words_of(label[:100])
+    is_count = says("count", "id", "machine_count", "free") and not is_output
     if (is_count and not measure_in(label).is_stated) or (says("free") and counts_machines(label)):
         return "count"
     if any(mentions(label, topic) for topic in ("free", "busy", "blocking")):
@@ -76,7 +77,7 @@ def _is_before_next(label: str) -> bool:
 def _when_free(label: str) -> str:
     """Like "Free from" is "Busy until", but not "Free until". Under "Free", only dates tell."""
     words = words_of(label[:100])
-    is_start = {"at", "after", "next", "ready", "partir"} & set(words) and "until" not in words
+    is_start = {"at", "after", "next", "ready"} & set(words) and "until" not in words
     end = "from" if is_start else _end(label)
     if not _has_only(label, "free", "busy", "machine", *_OF_A_MOMENT):
         return "unclear" if _end(label) else ""
@@ -88,7 +89,7 @@ def _when_free(label: str) -> str:
 def _end_of_period(label: str, *kinds: str) -> str:
     """Such as "Shift start", unlike "Valid from" or "Next service"."""
     end = _end(label)
-    return end if not end or _has_only(label, *kinds, *_OF_A_MOMENT) else "unclear"
+    return end if not end or _has_only(label, *kinds, "neutral", *_OF_A_MOMENT) else "unclear"
 
 
 def _end(label: str) -> str:

@@ -102,7 +102,7 @@ def _means(name: str, kind: str) -> bool:
     if kind == "shifts" and mentions(name, "break") and mentions(name, kind):
         return False
     fitting = (kind, "break", "sheet", "plan", "machine", "time", "period", "occasion")
-    others = other_words(name, *fitting)
+    others = other_words(name, *fitting, "neutral")
     says_so = kind == "shifts" or mentions(name, kind) or _is_numbered(name)
     return says_so and all(word.isdecimal() or unit_named(word) for word in others)
 

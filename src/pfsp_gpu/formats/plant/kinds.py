@@ -76,8 +76,8 @@ def _is_figure(cell: Cell) -> bool:
 
 def _is_neutral(name: str) -> bool:
     """Whether a sheet's name is such as "Sheet2" or "Plant data", and not "Spare parts"."""
-    others = other_words(name, "sheet", "machine", "step", "route", "plan", "count", "wait", "free")
-    return all(map(str.isdecimal, others))
+    fitting = ("sheet", "neutral", "machine", "step", "route", "plan", "count", "wait", "free")
+    return all(map(str.isdecimal, other_words(name, *fitting)))
 
 
 def _holds_rules(form: Form, kind: str) -> bool:

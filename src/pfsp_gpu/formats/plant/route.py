@@ -89,7 +89,7 @@ def machines_in(titles: list[str], place: str, route: Route, known: set[str]) ->
     doubts = []
     for title in titles:
         named, rest = route.named_in(title), route.besides(title)
-        words = [word for word in other_words(rest) if word not in known]
+        words = [word for word in other_words(rest, "neutral") if word not in known]
         strange = [w for w in words if role_of(w) == "work" or not (is_known(w) or w.isdecimal())]
         strange += [title] * (not strange and understand(rest).is_stage)
         is_list = mentions(rest, "and") or re.search("[&+]", title)

@@ -99,7 +99,7 @@ def _says_break(remarks: JobCells, row: int, length: int) -> bool:
 
 
 def _is_only_break(text: str) -> bool:
-    return all(map(str.isdecimal, other_words(text, *_NO_WORK, "occasion", "time")))
+    return all(map(str.isdecimal, other_words(text, *_NO_WORK, "neutral", "occasion", "time")))
 
 
 def _refuse_heading_of_breaks(form: Form) -> None:
