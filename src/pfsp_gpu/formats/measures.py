@@ -122,11 +122,15 @@ def _ratio(found: list[re.Match[str]], words: list[str]) -> _Part | None:
         end = next((n for n in range(k + 1, len(words)) if not _factor(found[n])), len(words))
         count = prod(map(_factor, found[k + 1 : end]))
         above, below = words[k - 1] if k else "", "".join(words[end : end + 1])
+        if end > k + 1 and unit_named(below) and _opens(found[end]):  # "per 1000 (min)"
+            below = ""
         timed = k > 0 and _is_unit(found[k - 1])
-        span = range(k, min(end + 1, len(words)))
+        span = range(k, end + bool(below))
         scaled = timed and k > 1 and bool(_factor(found[k - 2])) and _in_brackets(found[k - 2])
         per_piece = Measure(pieces=count, counts=found[end][0] if below else "", unclear=scaled)
         if unit_named(below) or is_about(below, "period"):
+            if timed and end > k + 1:  # "min/1000s"
+                return span, Measure(unclear=True)
             if k and not timed and (rate := _rate(found, words, k)):
                 unit, (start, measure) = unit_named(below), rate
                 pieces, unclear = Fraction(measure.pieces, count), measure.unclear or not unit
@@ -135,7 +139,7 @@ def _ratio(found: list[re.Match[str]], words: list[str]) -> _Part | None:
         elif is_about(below, "piece") or below in meanings("amounts"):
             if timed or word != "/" or (len(below) > 1 and role_of(above) in ("work", "time")):
                 return span, per_piece
-        elif (timed or (word == "per" and role_of(above) == "time")) and (
+        elif (timed or (word == "per" and "work" in map(role_of, words[:k]))) and (
             is_counted(below) or (not role_of(below) and (below or end > k + 1))
         ):
             return span, per_piece
@@ -161,7 +165,9 @@ def _rate(found: list[re.Match[str]], words: list[str], per: int) -> tuple[int, 
     if factors and _opens(found[first]) and (counts or words[first] != "1"):
         pieces = prod(_factor(found[k]) for k in factors)
         return first, Measure(pieces=pieces, rate=True, counts=counts)
-    unclear = not counts or any(_factor(found[k]) % 100 == 0 for k in factors)  # not "Line 2 pcs/h"
+    is_scaled = any(_factor(found[k]) % 100 == 0 for k in factors)  # unlike "Line 2 pcs/h"
+    is_qualified = start > 0 and _in_brackets(found[start - 1]) and not _opens(found[start])
+    unclear = not counts or is_scaled or (is_qualified and not role_of(words[start - 1]))
     return start, Measure(pieces=1, rate=True, counts=counts, unclear=unclear)
 
 

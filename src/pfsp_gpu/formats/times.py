@@ -12,7 +12,7 @@ from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.measures import UNIT_NAMES
 from pfsp_gpu.formats.numerals import Value, is_duration, is_number
 from pfsp_gpu.formats.quantities import quantities
-from pfsp_gpu.formats.words import mentions, role_of, words_of
+from pfsp_gpu.formats.words import is_known, mentions, role_of, words_of
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.exact import exact_number
 from pfsp_gpu.model.limits import MAX_EXPONENT
@@ -90,14 +90,20 @@ def _refuse_unclear_rates(draft: Draft) -> None:
         unclear += [
             series
             for series in layout.spare
-            if series.measure.rate and any(map(is_number, series.cells))
-            if any(role_of(w) == "work" and w not in routed for w in words_of(series.label))
+            if series.measure.rate or (series.measure.unit and mentions(series.label, "piece"))
+            if any(map(is_number, series.cells)) and _names_in(series.label) - routed
         ]
     for series in unclear:
         raise InputError(
             f"{series.place(0)}: this looks like a rate, but its label does not say of what. "
             "Head it like Press (pcs/h) or Press (min/pc), or leave it out with --ignore."
         )
+
+
+def _names_in(label: str) -> set[str]:
+    """The words before any bracket that can be a machine's name."""
+    words = words_of(label.partition("(")[0])
+    return {word for word in words if role_of(word) == "work" or not is_known(word)}
 
 
 def _skips_as_zeros(series: JobCells) -> JobCells:

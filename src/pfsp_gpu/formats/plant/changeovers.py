@@ -218,10 +218,14 @@ class ChangeoverReader:
                 "one has. Write its machine, or All."
             )
         spots = [(text, row.number, k) for text, row in zip(cells, square.rows, strict=True)]
-        return list(accumulate(spots, lambda above, spot: spot if spot[0] else above))
+        return list(accumulate(spots, _or_above))
 
     def _is_caption(self, text: str) -> bool:
         return on_changeovers(text) == "from" and not self._route.named_in(text)
+
+
+def _or_above(above: _Spot, spot: _Spot) -> _Spot:
+    return spot if spot[0] else above
 
 
 def _in_unit_of(columns: dict[str, JobCells], titles: list[str]) -> dict[str, JobCells]:

@@ -79,9 +79,9 @@ class Form:
             if may_be_it(series):
                 raise InputError(
                     f"{self.place(self.header, k)}: there is no column {quoted(label)}, so each "
-                    f"row would be for {blank}, whatever this column says. Rename it, or add a column "
-                    f"{quoted(label)}, with blanks where that is meant, or leave the sheet out "
-                    "with --ignore."
+                    f"row would be for {blank}, whatever this column says. Rename it, or add a "
+                    f"column {quoted(label)} with blanks where that is meant, or leave the sheet "
+                    "out with --ignore."
                 )
 
     def refuse_any(self, key: str, advice: str) -> None:
