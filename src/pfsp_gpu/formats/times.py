@@ -12,7 +12,7 @@ from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.measures import UNIT_NAMES
 from pfsp_gpu.formats.numerals import Value, is_duration, is_number
 from pfsp_gpu.formats.quantities import quantities
-from pfsp_gpu.formats.words import is_known, mentions, role_of, words_of
+from pfsp_gpu.formats.words import mentions, role_of, words_of
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.exact import exact_number
 from pfsp_gpu.model.limits import MAX_EXPONENT
@@ -103,7 +103,7 @@ def _refuse_unclear_rates(draft: Draft) -> None:
 def _names_in(label: str) -> set[str]:
     """The words before any bracket that can be a machine's name."""
     words = words_of(label.partition("(")[0])
-    return {word for word in words if role_of(word) == "work" or not is_known(word)}
+    return {word for word in words if role_of(word) in ("work", "")}
 
 
 def _skips_as_zeros(series: JobCells) -> JobCells:
