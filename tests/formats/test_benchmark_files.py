@@ -24,6 +24,10 @@ FORMS = [
     "3 2 / 1 7 1 / 2 1 5 / 3 2 8",
     f"3 2 / Times / {BY_JOB} / Machines / 1 2 / 1 2 / 1 2",
     f"data.001: / 3 2 / {BY_JOB} /  / neh: / 15 / 2 3 1",
+    "3.0 2.00 / 0.0 7 1.0 1 / 0 1 1 5 / 0 2 1 8",
+    "3 2 / 7\t1 / 1 5 / 2\t8",
+    f"seed: 5 / 3 2 / {BY_JOB}",
+    f"seed = 5 / data = / 3 2 / {BY_JOB}",
 ]
 
 
@@ -75,8 +79,9 @@ def test_due_dates_and_weights_after_the_pairs(save):
     assert shop.exact.weight.array().tolist() == [2, 1, 4]
 
 
-def test_captioned_lines_after_the_times(save):
-    shop = read(save(f"3 2 / {BY_JOB} / Due dates: / 30 20 25 / Optimal makespan / 15"))
+@pytest.mark.parametrize("due", ["30 20 25", "30 / 20 / 25", "30\t20\t25"])
+def test_captioned_lines_after_the_times(save, due):
+    shop = read(save(f"3 2 / {BY_JOB} / Due dates: / {due} / Optimal makespan / 15"))
     assert (shop.times.tolist(), shop.exact.due.array().tolist()) == (TIMES, [30, 20, 25])
 
 
@@ -100,6 +105,7 @@ SETUPS = "0 1 2 / 3 0 4 / 5 6 0"
     "text",
     [
         f"3 / 2 / {BY_JOB} / {SETUPS} / {SETUPS}",
+        f"3 2 / {BY_MACHINE} / setup = / {SETUPS} /  / {SETUPS}",
         f"3 2 / {PAIRS} / SSD / M0 / {SETUPS} / M1 / {SETUPS}",
     ],
 )
@@ -124,6 +130,8 @@ def test_setups(save, text):
         ("3 2 / 0 7 1 1 / 0 1 / 0 2 1 8", "row 3, column 3"),
         (f"3 2 / Times / {BY_JOB} / Machines / 1 2 / 2 1 / 1 2", "row 8.*job shop"),
         (f"3 / 2 / {BY_JOB} / {SETUPS}", "a row is missing"),
+        (f"3 2 / {BY_JOB} / Time lags / {SETUPS} / {SETUPS}", "under 'Time lags' cannot be used"),
+        (f"3 2 / {BY_JOB} / Setup times / 2 2 / 1 1 / 3 3", "under 'Setup times' cannot be used"),
         ("1000000000 20 / 1 2 3", "limit of 20,000 jobs"),
         ("1000000000 2 / 1 2", "limit of 20,000 jobs"),
         ("1000000000 20", "limit of 20,000 jobs"),
@@ -132,3 +140,36 @@ def test_setups(save, text):
 def test_faults_are_named(save, text, message):
     with pytest.raises(InputError, match=message):
         read(save(text))
+
+
+@pytest.mark.parametrize(
+    "shape", ["3 2 / {} {} {} {} {} {}", "3 2 {} {} {} {} {} {}", "3 2 0 / {} {} {} {} / {} {}"]
+)
+@pytest.mark.parametrize(("rows", "text"), [("jobs", BY_JOB), ("machines", BY_MACHINE)])
+def test_a_stream_of_numbers(save, shape, rows, text):
+    path = save(shape.format(*text.replace("/", "").split()))
+    with pytest.raises(InputError, match=r"stream.*job by job \(--rows jobs\)"):
+        read(path)
+    assert read(path, rows=rows).times.tolist() == TIMES
+
+
+def test_streams_of_pairs_and_of_several_shops(save):
+    assert read(save("3 2 " + PAIRS.replace("/", ""))).times.tolist() == TIMES
+    shops = read_all(save("3 2 / 7 1 1 5 2 8 / Due / 9 8 7 / " * 2), rows="jobs")
+    assert [shop.times.tolist() for shop in shops] == [TIMES] * 2
+
+
+@pytest.mark.parametrize("text", [f"4 2 / {BY_JOB}", "3 2 7 1 1 5 2", "3 2 7 1 / 1 5 2 8"])
+def test_a_size_is_not_taken_for_times_without_a_warning(save, text):
+    with pytest.raises(InputError, match="is its size, do not use --rows"):
+        read(save(text))
+
+
+@pytest.mark.parametrize(
+    "caption", ["upper bound 15", "ub=15", "jobs = 4", "Lower bound: 14", "A shop of 1995"]
+)
+@pytest.mark.parametrize("text", ["{} / 3 2 / {}", "3 2 / {} / {}", "3 2 / {1} / {0}"])
+def test_a_number_in_a_caption_is_named(save, caption, text):
+    shop = read(save(text.format(caption, BY_JOB)))
+    assert shop.times.tolist() == TIMES
+    assert shop.description.split("; ")[1].startswith(f"row {caption[:2]}")

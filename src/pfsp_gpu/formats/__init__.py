@@ -2,6 +2,7 @@
 
 bytes to a grid      sources, encoding, text, workbook, frame, sheets
 a grid to a layout   layouts: benchmark_files, or else tables/
+or both at once      arrays/, for programs, modelling languages and other tools' JSON
 a layout to a draft  build: times and job_facts, with columns, numerals and moments
 a draft to a Shop    plant/ adds a workbook's other sheets, and finish the options
 

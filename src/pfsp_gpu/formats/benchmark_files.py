@@ -4,19 +4,28 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import starmap, takewhile
+from itertools import accumulate, chain, groupby, product, starmap, takewhile
 from statistics import mode
-from typing import cast
 
-from pfsp_gpu.formats.grid import Area, Cell, Grid
+from pfsp_gpu.formats.arrays.names import role_in
+from pfsp_gpu.formats.grid import Area, Cell, Grid, GridRow
 from pfsp_gpu.formats.labels import understand
-from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, JobCells, Layout, Rows, Undecided
-from pfsp_gpu.formats.numerals import is_number, whole
+from pfsp_gpu.formats.layout import (
+    PER_JOB,
+    ROW_FOR_EACH,
+    JobCells,
+    Layout,
+    Rows,
+    Undecided,
+    changed,
+)
+from pfsp_gpu.formats.numerals import as_id, is_number, whole
 from pfsp_gpu.formats.routes import check_same_route, is_route
-from pfsp_gpu.model.errors import InputError, counted
+from pfsp_gpu.model.errors import InputError, counted, quoted
 from pfsp_gpu.model.limits import MAX_JOBS, MAX_STAGES, check_size
 
 _TAILLARD = 5  # numbers in his size line: jobs, machines, the seed and two bounds
+_VITAL = ("setup", "rule", "due", "release", "weight")
 
 
 @dataclass(frozen=True)
@@ -33,21 +42,45 @@ def benchmark_layouts(grid: Grid, rows: Rows | None) -> list[Layout | Undecided]
     """Each instance in the grid, or None if it does not begin with a size."""
     lines = [] if grid.is_table else list(_lines(grid))
     reader = _LineReader(grid, lines, rows)
-    if not reader.begins_with_size():
+    found = [stream] if (stream := reader.stream()) else []
+    if not (found or reader.begins_with_size()):
         return None
-    found = []
     while reader.ahead(1):
         found.append(reader.instance())
+    return [changed(found[0], grid.all_of(_plain_captions(grid, lines))), *found[1:]]
+
+
+def _plain_captions(grid: Grid, lines: list[_Line]) -> Iterator[GridRow]:
+    """The rows of text that the ledger need not name: they hold no number, or only as a label."""
     numbered = {line.number for line in lines}
-    captions = grid.all_of(row for row in grid.rows if row.number not in numbered)
-    return [_framed(found[0], captions), *found[1:]]
+    for is_numbers, run in groupby(grid.rows, lambda row: row.number in numbered):
+        rows = [] if is_numbers else list(run)
+        texts = (" ".join(map(str, row.cells)) for row in rows)
+        stating = [k for k, text in enumerate(texts) if _states_a_number(text)] or [len(rows)]
+        yield from rows[: stating[0]] + rows[stating[-1] + 1 :]
 
 
-def _framed(found: Layout | Undecided, frame: Sequence[Area], *notes: str) -> Layout | Undecided:
-    if isinstance(found, Layout):
-        return replace(found, frame=(*found.frame, *frame), notes=found.notes + notes)
-    readings = {rows: _framed(layout, frame, *notes) for rows, layout in found.readings.items()}
-    return replace(found, readings=cast(dict[Rows, Layout], readings))
+def _states_a_number(caption: str) -> bool:
+    is_label = understand(caption).role in ("machine", "step", "job", "instance")
+    numbers = re.findall(r"(?<![\w.])\d++(?![^\W\d])", caption)
+    return len(numbers) > (is_label and re.fullmatch(r"\w+ \d+ ?:?", caption) is not None)
+
+
+def _is_vital(caption: str) -> bool:
+    """Whether the rows under a caption would change the plan. A long one is a description."""
+    return role_in(last := caption.rpartition("\n")[2]) in _VITAL and len(last.split()) < 4
+
+
+def size_hint(grid: Grid) -> str:
+    """A warning, if a bare matrix may as well be a size and too few or too many times."""
+    first, second = (*(whole(cell) or 0 for cell in grid.rows[0].cells[:2]), 0)[:2]
+    count = sum(len(row.cells) for row in grid.rows) - 2
+    if min(first, second) < 2 or abs(first * second - count) > max(4, count // 10):
+        return ""
+    return (
+        f" (but if '{first} {second}' is its size, do not use --rows: put that on a line of its "
+        f"own, with {first * second:,} times after it)"
+    )
 
 
 def _lines(grid: Grid) -> Iterator[_Line]:
@@ -120,6 +153,12 @@ class _LineReader:
 
     def instance(self) -> Layout | Undecided:
         head, size = self.ahead(1)[0], self._size()
+        if self._promise and _is_vital(head.caption):
+            raise InputError(
+                f"row {head.number}: the rows under {quoted(head.caption.splitlines()[-1])} cannot "
+                "be used. After the times there may be a due date, release or weight for each job, "
+                "and a matrix of setups from job to job for each machine."
+            )
         if size and not self._promise:
             check_size(max(size[0][:2]), min(size[0][:2]))
         if not size or not self.ahead(size[1] + 1)[size[1] :]:
@@ -134,14 +173,85 @@ class _LineReader:
             or self._pairs(first, second)
             or self._pairs(second, first)
             or self._hybrid(first, second)
+            or self._long_lines(first, second)
             or self._matrix(first, second, taillard=len(extra) + 2 == _TAILLARD)
         )
         if isinstance(found, Layout):
             found = self._with_job_data(found)
+        elif any(understand(line.caption).role in PER_JOB for line in self.ahead(1)):
+            self._next = len(self._lines)  # how to read them depends on --rows
         self._skip_answer(first)
-        found = _framed(found, self._frame, *["the rest of the size line ignored"] * bool(extra))
         title = re.findall(r"(?im)^instance:? (\S*[^\W\d]\S*)$", head.caption)
-        return replace(found, title=title[-1]) if title and isinstance(found, Layout) else found
+        notes = ["the rest of the size line ignored"] * bool(extra)
+        return changed(found, self._frame, *notes, title="".join(title[-1:]))
+
+    def stream(self) -> Layout | Undecided | None:
+        """A size and then all times, in lines that are not the rows of any matrix."""
+        head = [whole(cell) or 0 for line in self._lines[:2] for cell in line.cells[:2]]
+        jobs, machines = (*head, 0, 0)[:2]
+        widths = [len(line.cells) for line in self._lines]
+        size = self._size()
+        taken = size[1] if size else 0
+        starts = {len(size[0])} if size else {2, 3, _TAILLARD}
+        is_bare_matrix = len(set(widths)) == 1 < len(widths) and widths[0] > 1
+        if min(jobs, machines) < 2 or is_bare_matrix or any(x.caption for x in self._lines[2:]):
+            return None
+        if len(set(widths[taken:])) == 1 and len(widths) - taken in (jobs, machines):
+            return None
+        for each, start in product((1, 2), sorted(starts | {2})):
+            if sum(widths) == start + each * jobs * machines:
+                return self._wrapped(self._lines, start, (jobs, machines), each)
+        return None
+
+    def _long_lines(self, jobs: int, machines: int) -> Layout | Undecided | None:
+        """A stream that other things follow."""
+        if len(self.ahead(1)[0].cells) <= max(jobs, machines) + 1:
+            return None
+        ends = list(accumulate(len(line.cells) for line in self.ahead(min(jobs, machines))))
+        if jobs * machines not in ends:
+            return None
+        return self._wrapped(self.ahead(ends.index(jobs * machines) + 1), 0, (jobs, machines), 1)
+
+    def _wrapped(
+        self, lines: list[_Line], start: int, size: tuple[int, int], each: int
+    ) -> Layout | Undecided | None:
+        """The size takes `start` numbers, and each time takes 1, or 2 with its machine."""
+        jobs, machines = size
+        cells = [cell for line in lines for cell in line.cells]
+        rows = [line.number for line in lines for _ in line.cells]
+        columns = [column for line in lines for column in line.columns]
+
+        def series(first: int, step: int, count: int = jobs) -> JobCells:
+            part = slice(first, first + step * count, step)
+            down, across = rows[part], columns[part]
+            area = self._grid.area(down, across)
+            return JobCells(
+                cells[part], lambda k: self._grid.place(down[k], across[k]), areas=(area,)
+            )
+
+        frame, width = [*series(0, 1, start).areas], each * machines
+        if not all(map(is_number, set(cells))):
+            return None
+        check_size(jobs, machines)
+        by_jobs = [series(start + k, width) for k in range(width)]
+        found: Layout | Undecided
+        if each == 2:
+            routes = list(zip(*(column.cells for column in by_jobs[::2]), strict=True))
+            if not all(map(is_route, routes)):
+                return None
+            check_same_route(routes, lambda job, step: by_jobs[2 * step].place(job))
+            frame += [column.areas[0] for column in by_jobs[::2]]
+            found = Layout("(machine, time) pairs, job by job", by_jobs[1::2])
+        else:
+            by_machines = [series(start + k * jobs, 1) for k in range(machines)]
+            readings: dict[Rows, Layout] = {
+                "jobs": Layout("listed job by job", by_jobs),
+                "machines": Layout("listed machine by machine", by_machines),
+            }
+            why = f"the times after '{jobs} {machines}' are one stream of numbers"
+            found = readings[self._rows] if self._rows else Undecided(why, readings)
+        self._next += len(lines)
+        return changed(found, frame, *["the rest of the size line ignored"] * (start > 2))
 
     def _size(self) -> tuple[list[int], int] | None:
         """The numbers of a size line, and whether they take one line or two."""
@@ -173,7 +283,12 @@ class _LineReader:
     def _skip_answer(self, jobs: int) -> None:
         """Course files give an answer under a caption such as "neh:": a value and an order."""
         lines = self.ahead(jobs + 1)
-        if not lines or not lines[0].caption or len(lines[0].cells) > 1:
+        if (
+            not lines
+            or not lines[0].caption
+            or len(lines[0].cells) > 1
+            or _is_vital(lines[0].caption)
+        ):
             return
         rest = list(takewhile(lambda line: not line.caption, lines[1:]))
         order = [cell for line in rest for cell in line.cells]
@@ -182,13 +297,16 @@ class _LineReader:
 
     def _with_job_data(self, layout: Layout) -> Layout:
         """Lines with a number for each job, under captions such as "Due dates"."""
-        for line in self.ahead(len(PER_JOB)):
-            role = understand(line.caption).role
-            if role not in PER_JOB or len(line.cells) != len(layout.stages[0].cells):
+        jobs = len(layout.stages[0].cells)
+        for line in chain.from_iterable(self.ahead(1) for _ in PER_JOB):
+            role, lines = understand(line.caption).role, self.ahead(jobs)
+            is_column = [len(each.cells) for each in lines] == [1] * jobs
+            if role not in PER_JOB or not (is_column or len(line.cells) == jobs):
                 break
-            series = replace(self._series(line), label=line.caption.rstrip(" :"))
+            series = self._columns(lines)[0] if is_column else self._series(line)
+            series = replace(series, label=line.caption.rstrip(" :="))
             layout = replace(layout, per_job=layout.per_job | {role: series})
-            self._next += 1
+            self._next += jobs if is_column else 1
         return layout
 
     def _with_due_dates(self, layout: Layout) -> Layout:
@@ -244,6 +362,7 @@ class _LineReader:
         ids = [line.cells[0] for line in self.ahead(first)]
         if width == second + 1 and len(ids) == first > 2 and is_route(ids):
             names, *stages = self._columns(self._take(first, width))
+            names = replace(names, cells=list(map(as_id, names.cells)))
             return Layout(ROW_FOR_EACH["jobs"], stages, names, notes=("ids in the first column",))
         if width not in (first, second):  # the first row is the faulty one
             width = first if len(self.ahead(2)[-1].cells) == first else second
@@ -253,6 +372,8 @@ class _LineReader:
         if by_jobs.setups:
             return by_jobs
         by_machines = Layout(ROW_FOR_EACH["machines"], list(map(self._series, lines)))
+        if width == first != second and (by_machines := self._with_setups(by_machines)).setups:
+            return by_machines
         readings: dict[Rows, Layout] = {"jobs": by_jobs, "machines": by_machines}
         if self._rows and not (taillard and first != second):
             return readings[self._rows]
@@ -275,6 +396,8 @@ class _LineReader:
         jobs, machines = len(layout.stages[0].cells), len(layout.stages)
         square = list(takewhile(lambda line: len(line.cells) == jobs, self.ahead(jobs * machines)))
         if len(square) < (jobs if jobs > 2 else 2 * machines) or jobs == 1:
+            return layout
+        if role_in(square[0].caption) == "rule":  # such as time lags
             return layout
         if jobs <= _TAILLARD and self.begins_with_size():
             return layout

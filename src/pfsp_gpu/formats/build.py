@@ -23,10 +23,10 @@ from pfsp_gpu.model.shop import Shop
 
 
 def layouts_in(grid: Grid, choices: Choices) -> list[Layout]:
-    return [_settled(found, grid, choices) for found in find_layouts(grid, choices)]
+    return [settled(found, grid, choices) for found in find_layouts(grid, choices)]
 
 
-def _settled(found: Layout | Undecided, grid: Grid, choices: Choices) -> Layout:
+def settled(found: Layout | Undecided, grid: Grid, choices: Choices) -> Layout:
     """Of two readings, the one that is a known benchmark. Anything else would be a guess."""
     if isinstance(found, Layout):
         return found

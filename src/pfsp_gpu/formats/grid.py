@@ -1,9 +1,9 @@
 """A file's cells, before anything is known about their meaning."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -36,6 +36,13 @@ class GridRow(NamedTuple):
     cells: list[Cell]  # the last one is not empty
 
 
+class NamedRow(NamedTuple):
+    """A row that stands for one value or array in a file of named values."""
+
+    name: str
+    is_vital: bool  # a plan that left it out might be wrong
+
+
 class Area(NamedTuple):
     """Some cells of a grid: rows by their numbers, paired with columns. One may stand for all."""
 
@@ -53,6 +60,7 @@ class Grid:
     sheet: str | None = None
     notes: tuple[str, ...] = ()  # what the user should know about how the cells were found
     is_table: bool = False  # known to be a header and full rows, with nothing around them
+    named: Mapping[int, NamedRow] = field(default_factory=dict)  # by row number
 
     def area(self, rows: int | Sequence[int], columns: int | Sequence[int]) -> Area:
         return Area(self.sheet, rows, columns)
@@ -71,7 +79,7 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}" if place else str(error)) from None
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Which cells of a grid mean what."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Literal
@@ -74,3 +74,17 @@ class Undecided:
 
     why: str
     readings: dict[Rows, Layout]
+
+
+def changed(
+    found: Layout | Undecided, frame: Sequence[Area], *notes: str, title: str = ""
+) -> Layout | Undecided:
+    """With more cells in its frame, more notes and perhaps a title, whichever way it is read."""
+
+    def each(layout: Layout) -> Layout:
+        areas, called = (*layout.frame, *frame), title or layout.title
+        return replace(layout, frame=areas, notes=layout.notes + notes, title=called)
+
+    if isinstance(found, Layout):
+        return each(found)
+    return replace(found, readings={rows: each(one) for rows, one in found.readings.items()})

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pfsp_gpu.formats.benchmark_files import benchmark_layouts
+from pfsp_gpu.formats.benchmark_files import benchmark_layouts, size_hint
 from pfsp_gpu.formats.choices import Choices, WantedStage, positions
 from pfsp_gpu.formats.grid import Grid, NoShopError, filled_down
 from pfsp_gpu.formats.labels import counts_machines, stated_sizes, understand
@@ -26,20 +26,20 @@ def find_layouts(grid: Grid, choices: Choices) -> list[Layout | Undecided]:
     if not grid.rows:
         raise InputError("row 1, column 1: it is empty.")
     if benchmarks := benchmark_layouts(grid, choices.rows):
-        return [_with_stages(found, choices) for found in benchmarks]
+        return [with_stages(found, choices) for found in benchmarks]
     tables = [without_omitted(table, choices.ignore) for table in times_among(find_tables(grid))]
     return [_titled(_layout(part, choices), part) for t in tables for part in _by_instance(t)]
 
 
 def _layout(table: Table, choices: Choices) -> Layout | Undecided:
     if found := long_layout(table, choices.rows):
-        found = _with_stages(found, choices)
+        found = with_stages(found, choices)
     else:
         found = _wide_either_way(table, choices)
     return found if choices.ignore or choices.stages else _as_promised(found, table)
 
 
-def _with_stages(found: Layout | Undecided, choices: Choices) -> Layout | Undecided:
+def with_stages(found: Layout | Undecided, choices: Choices) -> Layout | Undecided:
     """Only the wanted stages of a layout that has no column for each."""
     if not choices.stages:
         return found
@@ -123,8 +123,9 @@ def _wide_either_way(table: Table, choices: Choices) -> Layout | Undecided:
         case "machines":
             return _by_machines(table, names, wanted)
     labelled = names is not None
+    bare = "the matrix has no labels" + size_hint(table.grid)
     return Undecided(
-        "the table's labels point both ways" if labelled else "the matrix has no labels",
+        "the table's labels point both ways" if labelled else bare,
         {"jobs": wide_layout(table, names), "machines": _by_machines(table, names)},
     )
 

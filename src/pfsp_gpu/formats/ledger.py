@@ -5,6 +5,7 @@ No reader says what it has passed over. It only hands on the cells that it has r
 something that it has not even seen.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, takewhile
 
@@ -30,16 +31,19 @@ def leftovers(grid: Grid, areas: Iterable[Area], ignore: Omissions) -> list[str]
     read = _cells_read(grid, [area for area in areas if area.sheet == grid.sheet])
     if not any(read):
         return [f"sheet {grid.sheet}"] * bool(grid.rows)
-    used = [(row, marks) for row, marks in zip(grid.rows, read, strict=True) if marks]
-    places = list(_columns(used))
-    for is_used, run in groupby(zip(grid.rows, read, strict=True), lambda pair: bool(pair[1])):
+    pairs = list(zip(grid.rows, read, strict=True))
+    places = list(dict.fromkeys(_named(grid, pairs)))
+    pairs = [pair for pair in pairs if pair[0].number not in grid.named]
+    places += _columns([pair for pair in pairs if pair[1]])
+    for is_used, run in groupby(pairs, lambda pair: bool(pair[1])):
         if not is_used:
             rows = [row for row, _ in run]
             with on_sheet(grid):
                 _refuse_vital(grid, rows, ignore)
             places += _rows(rows, is_title=rows[0] is grid.rows[0])
     if len(places) > MOST_NAMED:
-        places[MOST_NAMED:] = [f"{len(places) - MOST_NAMED:,} more rows and columns"]
+        kind = "values" if grid.named else "rows and columns"
+        places[MOST_NAMED:] = [f"{len(places) - MOST_NAMED:,} more {kind}"]
     return places
 
 
@@ -55,6 +59,18 @@ def _cells_read(grid: Grid, areas: Sequence[Area]) -> list[bytes]:
     flat = marks.tobytes()
     by_row = (flat[start : start + width] for start, width in zip(starts, widths, strict=True))
     return [row if 1 in row else b"" for row in by_row]
+
+
+def _named(grid: Grid, rows: Sequence[tuple[GridRow, bytes]]) -> Iterator[str]:
+    for row, marks in rows:
+        if row.number in grid.named and (not marks or 0 in marks):
+            name, is_vital = grid.named[row.number]
+            if is_vital:
+                raise InputError(
+                    f"{quoted(name)} may change the plan, but is not understood in this form. "
+                    f"Write a shop file, or plan without it: {as_option('--ignore', [name])}."
+                )
+            yield from [f"the rest of {name}" if marks else name] * bool(row.cells)
 
 
 def _columns(used: Sequence[tuple[GridRow, bytes]]) -> Iterator[str]:
@@ -103,7 +119,7 @@ def _refuse_vital(grid: Grid, run: Sequence[GridRow], ignore: Omissions) -> None
 
 
 def _has_numbers(row: GridRow) -> bool:
-    return any(map(is_number, row.cells))
+    return any(is_number(cell) or re.search(r"[=:] ?\d", str(cell)) for cell in row.cells)
 
 
 def _words(row: GridRow) -> list[str]:

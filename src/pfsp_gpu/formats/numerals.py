@@ -18,6 +18,7 @@ MINUTES = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60)}
 
 _LONGEST = 120
 _SHORT_DECIMAL = re.compile(r"\d{1,8}[.,]\d{1,7}")  # a float holds these digits exactly
+_FLOAT = re.compile(r"\d+\.\d*(?:[eE]\+?\d\d?)?")  # as programs print whole numbers too
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _WITH_UNIT = re.compile(r"(\d[\d.,]*) ?([^\W\d]+)\.? ?")
@@ -53,9 +54,17 @@ def is_duration(cell: Cell) -> bool:
 def whole(cell: Cell) -> int | None:
     """The count or id in a cell, if it is one."""
     if isinstance(cell, str):
-        digits = cell.removesuffix(".0")
-        return int(digits) if digits.isdecimal() and is_number(cell) else None
+        if cell.isdecimal():
+            return int(cell) if is_number(cell) else None
+        is_float = is_number(cell) and _FLOAT.fullmatch(cell) and not is_doubtful(cell)
+        return int(value) if is_float and (value := Decimal(cell)) == int(value) else None
     return cell if isinstance(cell, int) and cell >= 0 else None
+
+
+def as_id(cell: Cell) -> str:
+    """With 1.0 as 1."""
+    number = whole(cell) if "." in str(cell) else None
+    return str(cell if number is None else number)
 
 
 def rough(cell: Cell) -> float | None:

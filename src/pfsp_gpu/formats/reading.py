@@ -6,6 +6,7 @@ The readers are imported on use, since arrays and built-in names need none of th
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +17,7 @@ from pfsp_gpu.formats.finish import finished, ready_made
 from pfsp_gpu.formats.frame import frame_grid, is_frame
 from pfsp_gpu.formats.grid import Grid, NoShopError, within
 from pfsp_gpu.formats.known import benchmark_name
-from pfsp_gpu.formats.layout import Rows
+from pfsp_gpu.formats.layout import Layout, Rows, Undecided
 from pfsp_gpu.formats.sources import names_built_in, read_bytes, source_paths
 from pfsp_gpu.formats.taillard import built_in
 from pfsp_gpu.model.dates import beginning
@@ -28,7 +29,7 @@ from pfsp_gpu.model.ties import yes_or_no
 if TYPE_CHECKING:
     from pfsp_gpu.formats.draft import Draft
 
-_SHOP_FILE = re.compile(r'\s*(\{\s*["}]|\[\s*\{)')
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*\{)')
 
 
 def read_all(
@@ -142,7 +143,7 @@ def _called(source: Any) -> str:
 def _source(source: Any, choices: Choices) -> list[Shop]:
     if is_frame(source):
         with within("DataFrame"):
-            return _shops_in(frame_grid(source), choices, "shop")
+            return _shops_in(frame_grid(source), None, choices, "shop")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is not a path, a built-in name or a DataFrame.")
     if names_built_in(source):
@@ -172,6 +173,7 @@ def _folder(name: str, paths: list[Path], choices: Choices) -> list[Shop]:
 
 
 def _file(path: Path | None, choices: Choices) -> list[Shop]:
+    from pfsp_gpu.formats.arrays.instances import json_layouts, text_layouts
     from pfsp_gpu.formats.encoding import decode
     from pfsp_gpu.formats.text import text_grid
     from pfsp_gpu.formats.workbook import is_workbook
@@ -185,18 +187,24 @@ def _file(path: Path | None, choices: Choices) -> list[Shop]:
             book = Book(data, choices)
             return _shops(book.drafts(), book.grids, name)
         text, code_page = decode(data)
-        if _SHOP_FILE.match(text) or (path and path.suffix == ".json" and "{" in text):
-            from pfsp_gpu.formats.shop_file import shop_file_fields
+        if _JSON.match(text) or (path and path.suffix == ".json" and "{" in text):
+            from pfsp_gpu.formats.shop_file import foreign_json, shop_file_fields
 
-            return [ready_made(shop_file_fields(text) | {"name": name}, choices)]
+            if (content := foreign_json(text)) is None:
+                return [ready_made(shop_file_fields(text) | {"name": name}, choices)]
+            return _shops_in(*json_layouts(content, choices), choices, name)
         notes = (f"text decoded as {code_page}",) if code_page else ()
-        return _shops_in(text_grid(text, notes), choices, name)
+        grid, found = text_layouts(text, choices) or (text_grid(text), None)
+        return _shops_in(replace(grid, notes=notes + grid.notes), found, choices, name)
 
 
-def _shops_in(grid: Grid, choices: Choices, name: str) -> list[Shop]:
-    from pfsp_gpu.formats.build import drafted, layouts_in
+def _shops_in(
+    grid: Grid, found: list[Layout | Undecided] | None, choices: Choices, name: str
+) -> list[Shop]:
+    from pfsp_gpu.formats.build import drafted, layouts_in, settled
 
-    drafts = [drafted(layout, grid, choices, Account()) for layout in layouts_in(grid, choices)]
+    layouts = [settled(x, grid, choices) for x in found] if found else layouts_in(grid, choices)
+    drafts = [drafted(layout, grid, choices, Account()) for layout in layouts]
     return _shops(drafts, [grid], name)
 
 

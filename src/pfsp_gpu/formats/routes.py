@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from pfsp_gpu.formats.grid import Cell
-from pfsp_gpu.formats.numerals import whole
+from pfsp_gpu.formats.numerals import as_id, whole
 from pfsp_gpu.model.errors import InputError, quoted
 
 
@@ -19,7 +19,7 @@ def check_same_route(routes: Sequence[Sequence[Cell]], place: Callable[[int, int
         if route == routes[0]:
             continue
         for step, (machine, usual) in enumerate(zip(route, routes[0], strict=True)):
-            if machine != usual:
+            if as_id(machine) != as_id(usual):
                 raise InputError(
                     f"{place(job, step)}: this job's route goes to machine {quoted(machine)} where "
                     f"the first job's goes to {quoted(usual)}. Differing routes make a job shop; "

@@ -3,10 +3,12 @@
 import json
 from collections import Counter
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any, Literal
 
 import msgspec
 
+from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.model.dates import is_moment
 from pfsp_gpu.model.errors import InputError, counted, quoted
 from pfsp_gpu.model.exact import Exact, exact_array, exact_number
@@ -53,6 +55,26 @@ class _ShopFile(msgspec.Struct, forbid_unknown_fields=True):
 
 _STAGE_KEYS = ("machines", "speeds", "first_setups", "setups", "blocking", "max_wait", "free_from")
 _PLANT_KEYS = ("changeovers", "begins", "unit", "shifts", "downtime")
+
+
+def foreign_json(text: str) -> Any:
+    """The content, with numbers as text. None if it is meant as a shop file, however misspelt."""
+    content = _loads(text, parse_float=str, parse_int=str, parse_constant=str)
+    objects = content if isinstance(content, list) else [content]
+    return None if any(map(_is_own, objects[:1])) else content
+
+
+def _is_own(content: Any) -> bool:
+    for key, value in content.items() if isinstance(content, dict) else ():
+        if key == "setups_before_arrival" or (key == "format" and is_number(str(value))):
+            return True
+        if get_close_matches(key[:20].casefold(), ["stages"], cutoff=0.65):
+            stages = value if isinstance(value, list) else [value]
+            values = (x.values() for x in stages if isinstance(x, dict))
+            is_alone = key == "stages" and content.keys() <= {"stages", "$schema"}
+            if is_alone or any(list in map(type, each) for each in values):
+                return True
+    return False
 
 
 def shop_file_fields(text: str) -> dict[str, Any]:
@@ -123,11 +145,7 @@ def dump_shop(shop: Shop) -> str:
 
 def _decode(text: str) -> _ShopFile:
     try:
-        content = json.loads(text, parse_float=_decimal, object_pairs_hook=_without_repeats)
-        return msgspec.convert(content, _ShopFile)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: this is not valid JSON ({error.msg}).") from None
+        return msgspec.convert(_loads(text, parse_float=_decimal), _ShopFile)
     except msgspec.ValidationError as error:
         cause, _, key = str(error).partition(" - at `$.")
         cause = cause.replace("Object contains unknown field", "there is an unknown key")
@@ -135,13 +153,23 @@ def _decode(text: str) -> _ShopFile:
         cause = cause.replace("Invalid enum value", "this version reads 1, not")
         place = f"{key.rstrip('`')}: " if key else ""
         raise InputError(place + repr(cause[0].lower() + cause[1:200])[1:-1] + ".") from None
+
+
+def _loads(text: str, **parsers: Any) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats, **parsers)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: this is not valid JSON ({error.msg}).") from None
     except InputError:
         raise
     except (RecursionError, ValueError, ArithmeticError):
         raise InputError("the JSON is nested too deeply, or holds too long a number.") from None
 
 
-def _decimal(digits: str) -> float | Decimal:
+def _decimal(digits: str) -> int | float | Decimal:
+    if not digits.partition(".")[2].strip("0") and "e" not in digits.lower():
+        return int(digits.partition(".")[0])  # as in the schema, 1.0 is a whole number
     return float(digits) if len(digits) < 16 and "e" not in digits.lower() else Decimal(digits)
 
 

@@ -27,7 +27,7 @@ def source_paths(source: Any) -> list[Path]:
     for folder, folders, names in os.walk(str(os.fspath(source))):
         folders[:] = [name for name in folders if not _NOT_SHOPS.fullmatch(name)]
         found += [Path(folder, name) for name in names if not _NOT_SHOPS.fullmatch(name)]
-    return sorted(filter(Path.is_file, found), key=_natural)
+    return sorted(filter(Path.is_file, found), key=natural)
 
 
 def names_built_in(source: Any) -> bool:
@@ -61,7 +61,7 @@ def _hint(path: Path | None) -> str:
     return f" Did you mean {close[0]!r}?" if close else ""
 
 
-def _natural(path: Path) -> list[Any]:
+def natural(path: Path | str) -> list[Any]:
     """A sort key that puts 2 before 10."""
-    parts = re.split(r"(\d+)", str(path))
+    parts = re.split(r"(\d{1,100})", str(path))
     return [int(part) if k % 2 else part for k, part in enumerate(parts)]

@@ -33,7 +33,7 @@ _UNTIDY = re.compile(r"[^!-~]")
 _RULE = re.compile(r"[-+=_*:| ]{3,}")
 
 
-def text_grid(text: str, notes: tuple[str, ...] = ()) -> Grid:
+def text_grid(text: str) -> Grid:
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
         raise NoShopError("this is HTML or XML. Open it in a spreadsheet, and save it as xlsx.")
     check_cells(max(text.count(mark) for mark in "\n\t;|,"))
@@ -47,9 +47,9 @@ def text_grid(text: str, notes: tuple[str, ...] = ()) -> Grid:
     rows = [row for row in rows if not _is_rule(row)]
     rows, skipped = _without_comments(rows, separator)
     if separator == "\t":
-        rows = _without_padding(rows)
+        rows = _without_padding(_split_at_spaces(rows))
     rows = _joined_labels(rows) if separator == " " else _split_labels(rows)
-    return Grid(rows, separator, notes=notes + skipped)
+    return Grid(rows, separator, notes=skipped)
 
 
 def _separator(text: str) -> str:
@@ -132,6 +132,20 @@ def _without_comments(rows: list[GridRow], separator: str) -> tuple[list[GridRow
         elif len(labels) > 1 and all(map(is_number, row.cells[2:])):
             skipped.append(f"row {row.number} is a comment")
     return kept, tuple(skipped)
+
+
+def _split_at_spaces(rows: list[GridRow]) -> list[GridRow]:
+    """Among rows with tabs, some may have spaces between their numbers, or both."""
+    usual = {width for width, _ in Counter(len(row.cells) for row in rows).most_common(1)}
+
+    def split(row: GridRow) -> GridRow:
+        line = " ".join(map(str, row.cells))
+        if line.count(" ") < len(row.cells) or not _DIGITS.fullmatch(line):
+            return row
+        is_spaced = len(row.cells) - row.cells.count("") == 1 or len(line.split()) in usual
+        return GridRow(row.number, list(line.split())) if is_spaced else row
+
+    return list(map(split, rows))
 
 
 def _without_padding(rows: list[GridRow]) -> list[GridRow]:

@@ -51,7 +51,7 @@ def other_words(text: str, *kinds: str) -> list[str]:
 
 def is_known(word: str) -> bool:
     """Whether a word has any role or topic, or is a unit."""
-    topical = any(is_about(word, topic) for topic in listed("topics"))
+    topical = any(is_about(word, key) for key in listed("topics") if not key.startswith("array"))
     return topical or bool(role_of(word)) or word in meanings("units")
 
 
