@@ -40,6 +40,7 @@ SETTLED = [
     f"% MiniZinc / {SIZES} / d = [| 7, 1 / | 4, 5 % B / | 2, 8 |];",
     "n_jobs = 3; / duration = array2d(1..2, 1..n_jobs, [7, 4, 2, / 1, 5, 8]);",
     f"{SIZES} / dur = array2d(MACHINE, JOB, [7, 4, 2, 1, 5, 8]);",
+    "enum JOB = {A, B, C}; / enum MACH = {X, Y}; / d = array2d(JOB,MACH,[7,1,4,5,2,8]);",
     "array[MACH, JOB] of int: p = [|7, 4, 2|1, 5, 8|];",
     f"import numpy as np / n, m = 3, 2 / num_jobs = 3 / p = np.array({P}, dtype=np.int64)",
     "N_JOBS = 3.0 / times: list[list[float]] = [ / [7., 1.],  # A / [4., 5.], / [2., 8.], / ]",
@@ -114,6 +115,8 @@ def test_a_lost_number_is_refused(save, text, number):
     [
         (f"p = {P}", "jobs"),
         (f"p = {TURNED}", "machines"),
+        (f"np.array({TURNED})", "machines"),
+        (f'"times": {P}', "jobs"),
         (f'{{"durations": {TURNED}}}', "machines"),
         ('{"x": [7, 4, 2], "y": [1, 5, 8]}', "machines"),
         (f"{SIZES} p = [7, 1, 4, 5, 2, 8];", "jobs"),
@@ -176,7 +179,7 @@ def test_setups(save, text):
 
 @pytest.mark.parametrize(
     "counts",
-    ["machines_per_stage = [1, 2]", "num_machines = [1.0, 2]", "stages = 2; machines = [1, 2]"],
+    ["machines_per_stage = [1, 2]", "machine_counts = [1.0, 2]", "stages = 2; machines = [1, 2]"],
 )
 def test_parallel_machines(save, counts):
     assert read(save(f"n = 3 / {counts} / p = {P}")).machines == (1, 2)
@@ -204,8 +207,8 @@ def test_several_instances(save, text):
 
 
 def test_unused_values_are_named(save):
-    text = f"{SIZES} seed = 5; p = {P}; / cost = [1, 2, 9]; blocking = false / solve(60) / # 3 4"
-    named = ["seed", "cost", "blocking", "line 3", "comment in line 4"]
+    text = f"{SIZES} seed = 5; p = {P}; / order = [3, 1, 2]; blocking = false / solve(60) / # 3 4"
+    named = ["seed", "order", "blocking", "line 3", "comment in line 4"]
     assert read(save(text)).description.split("; ")[1:] == [f"{x} ignored" for x in named]
 
 
@@ -214,6 +217,7 @@ def test_unused_values_are_named(save):
     [
         f"setup = {P}",
         "setup = [2, 1]",
+        "setup = [[1, 2], [1, 2], [1, 2]]",
         "setup_time = 5",
         f"X = {P}",
         "transport_times = [3]",
@@ -254,6 +258,7 @@ def test_what_may_change_the_plan_must_be_left_out_by_name(save, more):
         ("jobs = [[(0, 7), (1, 1)], [(1, 4), (0, 5)]]", "job shop"),
         ('{"J1": {"M1": 7, "M2": 1}, "J2": {"M2": 5, "M1": 4}}', "job shop"),
         (f"{SETS} param p: Saw Mill := A 7 1 B 4 5 X 2 8;", "other names"),
+        ("x = [7,1,4,5,2,8]; / y = [1,2]", "no matrix"),
         ('{"version": 3}', "no processing times"),
         ('{"stagse": [{"times": [7, 4]}, {"times": [1, 5]}]}', "unknown key `stagse`"),
         ('{"stages": [{"time": [7, 4]}, {"time": [1, 5]}]}', "unknown key `time`"),
@@ -281,7 +286,7 @@ def test_the_option_cannot_contradict_a_stated_size(save):
 @pytest.mark.parametrize("title", ["Size = [3; 2]", "Week: 12", "n=3 m=2"])
 @pytest.mark.parametrize("mark", ",; \t")
 def test_a_table_under_such_a_title_is_still_a_table(save, title, mark):
-    table = "Job,Saw,Mill,Note / A,7,1,x=(a / B,4,5,b] / C,2,8,c".replace(",", mark)
+    table = "Job,Saw,Mill,Note / A,7,1,x=(a) / B,4,5,[b] / C,2,8,c".replace(",", mark)
     assert read(save(f"{title} /  / {table}")).times.tolist() == TIMES
 
 

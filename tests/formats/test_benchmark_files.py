@@ -79,9 +79,9 @@ def test_due_dates_and_weights_after_the_pairs(save):
     assert shop.exact.weight.array().tolist() == [2, 1, 4]
 
 
-@pytest.mark.parametrize("due", ["30 20 25", "30 / 20 / 25", "30\t20\t25"])
+@pytest.mark.parametrize("due", ["30 20 25", " / 30 20 25", " / 30 / 20 / 25", " / 30\t20\t25"])
 def test_captioned_lines_after_the_times(save, due):
-    shop = read(save(f"3 2 / {BY_JOB} / Due dates: / {due} / Optimal makespan / 15"))
+    shop = read(save(f"3 2 / {BY_JOB} / Due dates: {due} / Optimal makespan / 15"))
     assert (shop.times.tolist(), shop.exact.due.array().tolist()) == (TIMES, [30, 20, 25])
 
 

@@ -61,9 +61,11 @@ def _plain_captions(grid: Grid, lines: list[_Line]) -> Iterator[GridRow]:
 
 
 def _states_a_number(caption: str) -> bool:
-    is_label = understand(caption).role in ("machine", "step", "job", "instance")
-    numbers = re.findall(r"(?<![\w.])\d++(?![^\W\d])", caption)
-    return len(numbers) > (is_label and re.fullmatch(r"\w+ \d+ ?:?", caption) is not None)
+    """Other than the one in a name such as "Machine 2" or "Carlier instance (example 2)"."""
+    role = role_in(caption)
+    is_name = role == "instance" or (role in ("stage", "one job") and len(caption.split()) < 3)
+    is_name &= not re.search(r"[=:] ?\d", caption)
+    return len(re.findall(r"(?<![\w.])\d++(?![^\W\d])", caption)) > is_name
 
 
 def _is_vital(caption: str) -> bool:
@@ -95,7 +97,11 @@ def _lines(grid: Grid) -> Iterator[_Line]:
             cells = [cell for cell in cells if cell != ""]
         numbers = len(cells) if is_number(cells[0]) and is_number(cells[-1]) else 0
         numbers = numbers or sum(map(is_number, cells))
-        if numbers > len(cells) / 2 or (numbers == 1 and len(cells) == 2 and is_number(cells[0])):
+        label = " ".join(map(str, cells[: len(cells) - numbers]))
+        if label.endswith((":", "=")) and numbers > 1 and understand(label).role in PER_JOB:
+            yield _Line(row.number, cells[-numbers:], columns[-numbers:], label)
+            caption = []
+        elif numbers > len(cells) / 2 or (numbers == 1 and len(cells) == 2 and is_number(cells[0])):
             yield _Line(row.number, cells, columns, "\n".join(caption))
             caption = []
         elif count < 100 and _is_header(cells, grid):

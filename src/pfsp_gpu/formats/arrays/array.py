@@ -65,8 +65,9 @@ class Array:
         roles = [role for role in map(role_in, self.path) if role]
         outer = [role for role in roles if role in ("setup", "rule", "result")]
         own = role_in(self.path[-1]) if self.path else ""
-        if own in ("due", "time") and len(self.axes) > 1 and len(self.path[-1]) < 5:
-            own = "time" if self.path[-1].lower() not in ("due", "dd") else own  # d is a duration
+        is_table = max(len(self.axes), len(self.stated.indices)) > 1
+        if own == "due" and is_table and re.fullmatch(r"(?i)d_?[ijkm]*", self.path[-1]):
+            own = "time"  # d is then a duration
         return self.known_role or (outer[0] if outer else own)
 
     @property

@@ -55,7 +55,8 @@ def _assignment(
 ) -> Iterator[tuple[str, Stated]]:
     line, changed = tokens[0].line, tokens[0].text.partition(".")[0]
     sign = next((k for k, token in enumerate(tokens) if token.kind == "is"), None)
-    if tokens[0].kind == "open":
+    is_call = _WRAPPER.fullmatch(tokens[0].text) and [t.text for t in tokens[1:3]] == ["(", "["]
+    if tokens[0].kind == "open" or is_call:
         sign = -1
     elif len(tokens) > 2 and tokens[1].text == ":" and tokens[2].kind != "word":
         sign = 1
@@ -83,7 +84,7 @@ def _target(tokens: list[Token]) -> tuple[str, list[str]]:
         return typed[1], []
     words = re.findall(r"[\w.]+", text)
     has_spaces = len(words) > 1 and not re.search(
-        r"int|float|double|const|range|:|<|let|va[rl]", text
+        r"int|float|double|const|range|:|<|let|va[rl]|enum", text
     )
     return " ".join(words if has_spaces else words[-1:]), list(filter(None, indices))
 

@@ -113,6 +113,8 @@ def _listed_over(array: Array) -> str:
     numbers = list(map(whole, array.cells))
     counts_up = is_route(array.cells) and numbers == sorted(numbers, key=lambda n: n or 0)
     are_names = array.role == "id" or "name" in array.name.lower() or not is_number(array.cells[0])
+    if is_route(array.cells) and not (counts_up or are_names):
+        return ""  # an order of jobs, or a route
     return over if over == "job" or are_names or (counts_up and not is_inner) else ""
 
 
@@ -268,7 +270,9 @@ class _Reading:
         times, view, route = self._times, self._view, list[str]()
         found = [] if view.routes is None else [(times, view.routes)]
         for array in (a for a in self._others if a.shape == times.shape and len(a.axes) == 2):
-            if array.role in ("machine", "route", "step") or holds_routes(array):
+            if array.role in ("machine", "route", "step") or (
+                not array.role and holds_routes(array)
+            ):
                 found.append((array, view.times))
         for array, at in found:
             routes = [[as_id(array.cells[k]) for k in row] for row in at.tolist()]

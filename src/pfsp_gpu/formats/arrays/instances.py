@@ -38,6 +38,7 @@ _CODE = re.compile(
     r"|(?:^|;|\*/)[ \t]*+[^\W\d](?:[]\w:.]| (?!\d)|\[[^]\n]{0,40}\]){0,60}+(?:=|<-)\s*+(?:new )?"
     r"[\w.\[\]]{0,30}?\#?[\[({][^\n]{0,80}?[\[({<|;\n]"  # rows in brackets
     r"|(?:^|;) *+\w++ ?(?:=|: )\s*+(?:\[[-\d]|array\dd\()"
+    r"|[=:(]\s*+[\[{]\s*+[\[{|]\s*+\d"
     r"|\A\s*+(?:\[\s*+[\[(]\s*+[\[(\"']|\{\s*+['\w])",  # a value with no name
     re.MULTILINE,
 )
@@ -76,7 +77,7 @@ def text_layouts(text: str, choices: Choices) -> Found | None:
         return found
     if _BLOCKS.search(text, 0, _SAMPLE) and (found := _block_layouts(text, choices)):
         return found
-    if values and re.search(r"(?m)^\s*param\b|\][;,]?\s*\Z", text[-_SAMPLE:]):
+    if values:
         raise NoShopError(
             "this looks like a model or its data, as for AMPL, OPL or MiniZinc, but no matrix "
             "holds the processing times. Write them out under a name such as processing_times."

@@ -54,7 +54,7 @@ def role_in(name: str) -> str:
 def is_count(name: str) -> bool:
     """Whether a name such as num_machines says that it counts something."""
     words = (part for word in words_of(name[:100]) for part in _unglued(word))
-    return any(word in ("n", "num") or is_about(word, "count") for word in words)
+    return any(word in ("n", "num", "counts") or is_about(word, "count") for word in words)
 
 
 @lru_cache(maxsize=4096)
