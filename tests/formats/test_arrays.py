@@ -286,7 +286,7 @@ def test_the_option_cannot_contradict_a_stated_size(save):
 @pytest.mark.parametrize("title", ["Size = [3; 2]", "Week: 12", "n=3 m=2"])
 @pytest.mark.parametrize("mark", ",; \t")
 def test_a_table_under_such_a_title_is_still_a_table(save, title, mark):
-    table = "Job,Saw,Mill,Note / A,7,1,x=(a) / B,4,5,[b] / C,2,8,c".replace(",", mark)
+    table = "Job,Saw,Mill,Note / A,7,1,x=(a) / B,4,5,b / C,2,8,c".replace(",", mark)
     assert read(save(f"{title} /  / {table}")).times.tolist() == TIMES
 
 

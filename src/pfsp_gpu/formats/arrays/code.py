@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, pairwise, takewhile
 from math import prod
 
 from pfsp_gpu.formats.arrays.ampl import ampl_values
@@ -42,12 +42,20 @@ def assignments(text: str) -> list[tuple[str, Stated]]:
             found = list(_assignment(tokens, declared, given))
         if not found and any(token.kind == "numbers" for token in tokens):
             values.append((f"line {first.line}", Stated("0")))
-            rows += all(t.kind in ("numbers", "word", "text") or t.text in ",|" for t in tokens)
-        if rows > 1:
+        if (rows := rows + _is_row(tokens)) > 1:
             return []
         given |= {name: value.node for name, value in found}
         values += found
     return values
+
+
+def _is_row(tokens: list[Token]) -> bool:
+    """Whether a line is only cells, some of them numbers, or at least begins like that."""
+    cells = list(
+        takewhile(lambda t: t.kind in ("numbers", "word", "text") or t.text in ",|", tokens)
+    )
+    numbers = sum(len(token.values) for token in cells if token.kind == "numbers")
+    return numbers > (len(cells) < len(tokens))
 
 
 def _assignment(
