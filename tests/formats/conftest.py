@@ -1,6 +1,8 @@
 import openpyxl
 import pytest
 
+from tests.formats.spreadsheets import Sheet, ods, xls, xlsx
+
 
 @pytest.fixture
 def save(tmp_path):
@@ -33,3 +35,17 @@ def workbook(tmp_path):
         return tmp_path / "shop.xlsx"
 
     return workbook
+
+
+@pytest.fixture(params=[xlsx, xls, ods])
+def book(request, tmp_path):
+    """Write a workbook in each format. A _ in a sheet's name is a space."""
+
+    def book(**sheets):
+        path = tmp_path / f"shop.{request.param.__name__}"
+        pages = (Sheet(page) if isinstance(page, str) else page for page in sheets.values())
+        titles = (name.replace("_", " ") for name in sheets)
+        request.param(path, dict(zip(titles, pages, strict=True)))
+        return path
+
+    return book

@@ -27,3 +27,8 @@ class Account:
         columns = "column" + "s" * (len(self.carried) > 1)
         carried = [f"{columns} {', '.join(self.carried)} carried"] * bool(self.carried)
         return "; ".join(dict.fromkeys([self.summary, *self.used, *carried, *self.unused]))
+
+
+def some(names: list[str], most: int = 3) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import lru_cache
+from itertools import zip_longest
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -51,6 +52,13 @@ class Area(NamedTuple):
     columns: int | Sequence[int]
 
 
+class Merge(NamedTuple):
+    """Cells that a sheet shows as one. The first holds the value."""
+
+    rows: range  # by their numbers
+    columns: range
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows that are not empty, from a text file, a sheet or a DataFrame."""
@@ -61,16 +69,36 @@ class Grid:
     notes: tuple[str, ...] = ()  # what the user should know about how the cells were found
     is_table: bool = False  # known to be a header and full rows, with nothing around them
     named: Mapping[int, NamedRow] = field(default_factory=dict)  # by row number
+    is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()  # by their numbers; filtered out, or hidden by hand
+    hidden_columns: frozenset[int] = frozenset()
+    merges: tuple[Merge, ...] = ()
+    is_turned: bool = False  # rows here are columns on the sheet
 
     def area(self, rows: int | Sequence[int], columns: int | Sequence[int]) -> Area:
+        if self.is_turned:
+            rows, columns = _moved(columns, 1), _moved(rows, -1)
         return Area(self.sheet, rows, columns)
 
     def all_of(self, rows: Iterable[GridRow]) -> tuple[Area, ...]:
         return tuple(self.area(row.number, range(len(row.cells))) for row in rows)
 
     def place(self, row_number: int, column: int) -> str:
+        if self.is_turned:
+            row_number, column = column + 1, row_number - 1
         place = f"row {row_number}, column {column + 1}"
         return place if self.sheet is None else f"cell {_letters(column)}{row_number} ({place})"
+
+    def turned(self) -> "Grid":
+        """With its columns as rows. Places and areas are still those of the sheet."""
+        by_number = dict(self.rows)
+        rows = (by_number.get(k + 1, []) for k in range(max(by_number, default=0)))
+        columns = filled_rows(enumerate(map(list, zip_longest(*rows, fillvalue="")), start=1))
+        merges = tuple(
+            Merge(range(k.start + 1, k.stop + 1), range(r.start - 1, r.stop - 1))
+            for r, k in self.merges
+        )
+        return replace(self, rows=columns, merges=merges, is_turned=True)
 
 
 @contextmanager
@@ -131,6 +159,10 @@ def tidy(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         text = normalize("NFC", _CONTROLS.sub("", text))
     return text if text.isdecimal() else " ".join(text.split())
+
+
+def _moved(positions: int | Sequence[int], step: int) -> int | list[int]:
+    return positions + step if isinstance(positions, int) else [k + step for k in positions]
 
 
 def _letters(column: int) -> str:

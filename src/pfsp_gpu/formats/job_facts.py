@@ -1,12 +1,15 @@
 """What a table says of each job besides its times: dates, weight, family, place and the rest."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import compress
 from typing import Any
 
 from pfsp_gpu.formats.columns import CLOCK, converted, optional_values, unit_of
 from pfsp_gpu.formats.draft import Draft
+from pfsp_gpu.formats.faults import UNCALCULATED, is_fault, refuse_faults
 from pfsp_gpu.formats.grid import filled_down
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.lookup import folded
@@ -33,6 +36,7 @@ class NeedsBeginningError(UnusableError):
 
 
 def job_names(names: JobCells) -> list[str]:
+    refuse_faults(names.cells, names.place)
     seen: dict[str, int] = {}
     for job, cell in enumerate(names.cells):
         if not (name := str(cell).rstrip(" :") or str(cell)):
@@ -58,7 +62,7 @@ def add_job_facts(draft: Draft, work: Value) -> None:
                 add_families(draft, series)
             elif key == "fixed":
                 _add_fixed(draft, series)
-            elif not any(is_number(cell) or _has_digits(cell) for cell in series.cells):
+            elif _is_wording(series):
                 spare.append(series)  # such as "Delivery: by courier"
             else:
                 _add_numbers(draft, key, series, work)
@@ -71,6 +75,7 @@ def add_job_facts(draft: Draft, work: Value) -> None:
 
 def add_families(draft: Draft, series: JobCells) -> None:
     """As in a spreadsheet, "White" and "white" are the same."""
+    refuse_faults(series.cells, series.place)
     spelling: dict[str, str] = {}
     named = [cell for cell in series.cells if cell != ""]
     if series.cells[0] != "" and 1 < len(set(named)) == len(named) <= len(series.cells) / 2:
@@ -87,6 +92,8 @@ def add_families(draft: Draft, series: JobCells) -> None:
 def points_in_time(draft: Draft, series: JobCells, mark: str | None, work: Value) -> list[Any]:
     """A column of dates, or of times since the plan began, with None for a blank."""
     begins = draft.choices.begins
+    if not any(map(is_date, series.cells)):
+        refuse_faults(series.cells, series.place)
     if any(map(is_date, series.cells)) or not any(map(is_number, series.cells)):
         return _dates(draft, series)
     values, unit = optional_values(series, mark), unit_of(series)
@@ -114,7 +121,7 @@ def points_in_time(draft: Draft, series: JobCells, mark: str | None, work: Value
 def _add_numbers(draft: Draft, key: str, series: JobCells, work: Value) -> None:
     if key != "weight":
         values = points_in_time(draft, series, draft.mark, work)
-    elif any(map(is_number, series.cells)):
+    elif any(is_number(cell) or is_fault(cell) for cell in series.cells):
         values = optional_values(series, draft.mark)
     else:
         raise UnusableError("it holds no numbers")
@@ -123,8 +130,9 @@ def _add_numbers(draft: Draft, key: str, series: JobCells, work: Value) -> None:
     draft.account.use(f"{_MEANINGS[key]} from {series.label}" + ", at the day's end" * whole_days)
 
 
-def _has_digits(cell: object) -> bool:
-    return any(map(str.isdecimal, str(cell)))
+def _is_wording(series: JobCells) -> bool:
+    cells = [cell for cell in compress(series.cells, series.given) if not is_fault(cell)]
+    return bool(cells) and not any(is_number(c) or any(map(str.isdecimal, str(c))) for c in cells)
 
 
 def _dates(draft: Draft, series: JobCells) -> list[date | None]:
@@ -161,6 +169,7 @@ def _refuse_times_of_day(series: JobCells) -> None:
 
 
 def _add_fixed(draft: Draft, series: JobCells) -> None:
+    refuse_faults(series.cells, series.place)
     numbers = list(map(whole, series.cells))
     if not (draft.choices.begins or any(map(is_number, series.cells))):
         raise UnusableError("only the numbers 1, 2, 3 fix jobs")
@@ -193,11 +202,13 @@ def _add_fixed(draft: Draft, series: JobCells) -> None:
 
 def _carry(draft: Draft, columns: Sequence[JobCells]) -> None:
     carried: dict[str, list[str]] = {}
+    copies = Counter[str]()
     for series in columns:
-        label, copies = series.label, 1
+        label = series.label
         while label in carried:
-            label = f"{series.label} ({(copies := copies + 1)})"
-        carried[label] = list(map(as_text, series.cells))
+            copies[series.label] += 1
+            label = f"{series.label} ({copies[series.label] + 1})"
+        carried[label] = ["" if cell == UNCALCULATED else as_text(cell) for cell in series.cells]
     if carried:
         draft.fields["carried"] = carried
     draft.account.carried += carried

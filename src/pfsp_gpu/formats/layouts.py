@@ -10,6 +10,7 @@ from pfsp_gpu.formats.labels import counts_machines, stated_sizes, understand
 from pfsp_gpu.formats.layout import Layout, Undecided
 from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.measures import measure_in_title
+from pfsp_gpu.formats.merges import with_covered_rows
 from pfsp_gpu.formats.numerals import whole
 from pfsp_gpu.formats.sheets import times_among
 from pfsp_gpu.formats.tables.long_form import long_layout
@@ -17,6 +18,7 @@ from pfsp_gpu.formats.tables.names import name_column
 from pfsp_gpu.formats.tables.omissions import without_omitted
 from pfsp_gpu.formats.tables.orientation import orientation
 from pfsp_gpu.formats.tables.regions import find_tables
+from pfsp_gpu.formats.tables.shown import with_merges
 from pfsp_gpu.formats.tables.table import Table
 from pfsp_gpu.formats.tables.wide import wide_layout
 from pfsp_gpu.model.errors import InputError, counted
@@ -27,7 +29,8 @@ def find_layouts(grid: Grid, choices: Choices) -> list[Layout | Undecided]:
         raise InputError("row 1, column 1: it is empty.")
     if benchmarks := benchmark_layouts(grid, choices.rows):
         return [with_stages(found, choices) for found in benchmarks]
-    tables = [without_omitted(table, choices.ignore) for table in times_among(find_tables(grid))]
+    shown = map(with_merges, times_among(find_tables(with_covered_rows(grid))))
+    tables = [without_omitted(table, choices.ignore) for table in shown]
     return [_titled(_layout(part, choices), part) for t in tables for part in _by_instance(t)]
 
 

@@ -28,7 +28,7 @@ _VITAL = {
 
 def leftovers(grid: Grid, areas: Iterable[Area], ignore: Omissions) -> list[str]:
     """What a grid holds outside these areas, such as "column Total" or "rows 9-14"."""
-    read = _cells_read(grid, [area for area in areas if area.sheet == grid.sheet])
+    read = cells_read(grid, [area for area in areas if area.sheet == grid.sheet])
     if not any(read):
         return [f"sheet {grid.sheet}"] * bool(grid.rows)
     pairs = list(zip(grid.rows, read, strict=True))
@@ -47,7 +47,7 @@ def leftovers(grid: Grid, areas: Iterable[Area], ignore: Omissions) -> list[str]
     return places
 
 
-def _cells_read(grid: Grid, areas: Sequence[Area]) -> list[bytes]:
+def cells_read(grid: Grid, areas: Sequence[Area]) -> list[bytes]:
     """For each row, a 1 for each cell that was read and a 0 for the others. Empty if none was."""
     numbers = np.array([row.number for row in grid.rows], np.int64)
     widths = np.array([len(row.cells) for row in grid.rows], np.int64)

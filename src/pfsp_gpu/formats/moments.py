@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
+from pfsp_gpu.formats.faults import refuse_faults
 from pfsp_gpu.formats.grid import Cell, remembered
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.words import meanings, plain
@@ -149,6 +150,7 @@ def _checked(column: JobCells, k: int) -> _Typed | None:
         return None
     if typed := _typed(text := as_text(column.cells[k])):
         return typed
+    refuse_faults(column.cells, column.place)
     raise InputError(
         f"{column.place(k)}: {quoted(text)} is not a date. Write it like 2027-01-19 or "
         "2027-01-19 14:30, in local time."

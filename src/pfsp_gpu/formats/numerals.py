@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from unicodedata import normalize
 
+from pfsp_gpu.formats.faults import LostNumber, complaint, is_fault
 from pfsp_gpu.formats.grid import Cell, Name, remembered
 from pfsp_gpu.formats.measures import unit_named
 from pfsp_gpu.model.errors import InputError, quoted
@@ -34,7 +35,7 @@ _WRITTEN_WITH = {
 @remembered
 def is_number(cell: Cell) -> bool:
     """Whether a cell holds a number or a duration, in anybody's notation."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or isinstance(cell, LostNumber):
         return True
     if isinstance(cell, Name) or len(cell) > _LONGEST:
         return False
@@ -90,6 +91,8 @@ def parse(cell: Cell, mark: str) -> Value:
         return float(cell.replace(",", "."))
     if not cell:
         raise InputError("the cell is empty. Write 0 if the job takes no time there.")
+    if is_fault(cell):
+        raise InputError(complaint(cell))
     if not is_number(cell):
         raise InputError(f"{quoted(cell)} is not a number.")
     if clock := _CLOCK.fullmatch(cell):

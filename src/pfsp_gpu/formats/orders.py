@@ -61,8 +61,8 @@ def read_names(
 
 def _sheet(data: bytes) -> str:
     """A workbook's only sheet, or else the sheet Order that `--schedule` writes, as CSV."""
-    grids = sheet_grids(data, None, lambda name, _: name.casefold() == "order")
-    grids = grids or [grid for grid in sheet_grids(data, None) if grid.rows]
+    grids = sheet_grids(data, None, lambda name: name.casefold() == "order")
+    grids = grids or [grid for grid in sheet_grids(data, None) if grid.rows and not grid.is_hidden]
     if len(grids) > 1:
         raise InputError(
             f"the workbook has {len(grids)} sheets, and none is called 'Order'. "

@@ -40,6 +40,7 @@ def _apply_bounds(findings: Findings, path: Path) -> None:
             raise InputError(f"a bound is for one problem, and these runs have both {both}.")
     data = read_bytes(path)
     grids = sheet_grids(data, None) if is_workbook(data) else [text_grid(decode(data)[0])]
+    grids = [grid for grid in grids if not grid.is_hidden]
     bounds = dict(row for grid in grids for row in _bounds_in(grid, first_met).items())
     if not bounds:
         example = quoted(findings.instances[0].name)

@@ -3,7 +3,8 @@
 kinds         which sheet is what
 form          a sheet as labelled columns
 machines      the route, and what is said of each stage
-changeovers   as rules, or as the grids that `squares` finds
+setups        which shape a sheet of changeovers has
+changeovers   as rules, or as the grids that `squares` and `matrices` find
 hours         shifts, downtime, and when the plan begins
 joined        due dates and the like on a sheet of their own
 """

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from pfsp_gpu.formats.account import Account
+from pfsp_gpu.formats.faults import is_fault
 from pfsp_gpu.formats.grid import Grid, GridRow
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.moments import as_text, dated, is_date, moments, time_of_day
@@ -55,4 +56,4 @@ def _labelled_cells(grid: Grid) -> Iterator[JobCells]:
 
 def _may_be_date(text: str) -> bool:
     typed = re.search(r"\d\D+\d+\D+\d|\d[:/]\d", text)
-    return bool(typed) or is_date(text) or is_about(plain(text), "now")
+    return bool(typed) or is_fault(text) or is_date(text) or is_about(plain(text), "now")

@@ -1,6 +1,8 @@
 """From the sheets of a workbook to the draft of each shop in it."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import replace
 from datetime import datetime
@@ -10,20 +12,20 @@ from pfsp_gpu.formats.build import drafted, layouts_in
 from pfsp_gpu.formats.choices import Choices
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.grid import Grid, NoShopError, on_sheet
+from pfsp_gpu.formats.hidden import hidden_sheet, mention_hidden, without_hidden_numbers
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import Layout
 from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.beginning import read_beginning
-from pfsp_gpu.formats.plant.changeovers import ChangeoverReader
-from pfsp_gpu.formats.plant.form import REACH, Form, bare_list, filled, place_on
+from pfsp_gpu.formats.plant.form import REACH, Form, bare_list, filled, has_values
 from pfsp_gpu.formats.plant.hours import add_downtime
-from pfsp_gpu.formats.plant.joined import joined
+from pfsp_gpu.formats.plant.joined import facts_on, joined
 from pfsp_gpu.formats.plant.kinds import form_of, kind_by_name, kind_of
 from pfsp_gpu.formats.plant.machines import add_machine_facts, machine_list, wanted_stages
 from pfsp_gpu.formats.plant.route import Route
+from pfsp_gpu.formats.plant.setups import SetupSheets
 from pfsp_gpu.formats.plant.shifts import add_shifts
-from pfsp_gpu.formats.plant.squares import find_squares
 from pfsp_gpu.formats.sheets import choose_sheet, holds_numbers, refuse_job_shop, refuse_rates
 from pfsp_gpu.formats.workbook import sheet_grids, with_midnights
 from pfsp_gpu.model.errors import InputError, quoted
@@ -35,7 +37,10 @@ class Book:
     def __init__(self, data: bytes, choices: Choices) -> None:
         self._data, self._choices, self._account = data, choices, Account()
         self.grids = grids = sheet_grids(data, choices.sheet, self._is_wanted)
-        self._sheets = _by_kind(grids, choices.sheet is not None)
+        if choices.sheet is not None:
+            grids[0] = replace(grids[0], is_hidden=False)
+        self._sheets = _by_kind([g for g in grids if not g.is_hidden], choices.sheet is not None)
+        self._hidden = [grid for grid in grids if grid.is_hidden and grid.rows]
         self._machines = self._machine_list()
         self._listed = wanted_stages(self._machines, choices.ignore) if self._machines else None
         self._choices = replace(
@@ -51,34 +56,52 @@ class Book:
         with on_sheet(self._orders):
             return list(map(self._draft, layouts_in(self._orders, self._choices)))
 
-    def _is_wanted(self, sheet: str, visible: bool) -> bool:
-        omitted = self._choices.ignore.has(sheet)
-        if omitted or not visible:
-            self._account.pass_over(f"sheet {sheet}", "" if omitted else "it is hidden")
-        return visible and not omitted
+    def _is_wanted(self, sheet: str) -> bool:
+        if omitted := self._choices.ignore.has(sheet):
+            self._account.pass_over(f"sheet {sheet}")
+        return not omitted
 
     def _draft(self, layout: Layout) -> Draft:
         choices, account, unread = self._choices, deepcopy(self._account), list[Grid]()
         if not choices.deteriorating:
             refuse_rates(self._orders, layout)
-        for grid in self._sheets[""]:
-            if grid is not self._orders:
-                wider = joined(layout, grid, choices.ignore, account)
-                layout, unread = (wider, unread) if wider else (layout, [*unread, grid])
+        layout = without_hidden_numbers(layout, self._orders, account)
+        hidden = [grid for grid in self._hidden if self._is_no_plant_sheet(grid, layout)]
+        for grid in (grid for grid in (*self._sheets[""], *hidden) if grid is not self._orders):
+            is_old = grid.is_hidden and facts_on(grid) <= layout.per_job.keys()
+            wider = None if is_old else joined(layout, grid, choices.ignore, account)
+            layout, unread = (wider, unread) if wider else (layout, [*unread, grid])
         layout = replace(layout, left_out=(*layout.left_out, *self._off_the_route(layout)))
         draft = drafted(layout, self._orders, choices, account)
         route = Route(draft)
         if self._machines:
             add_machine_facts(draft, self._machines, route)
-        changeovers = ChangeoverReader(draft, route)
+        setups = SetupSheets(draft, route)
         for grid in self._sheets["changeovers"]:
-            _add_changeovers(grid, changeovers)
+            setups.add(grid)
         for grid in (*self._sheets["squares"], *unread):
-            _add_unnamed_squares(grid, changeovers, route)
+            with _unless_renamed(grid, route):
+                setups.add_if_any(grid)
         add_shifts(draft, self._sheets["shifts"], route)
         for grid in self._sheets["downtime"]:
             add_downtime(draft, with_midnights(self._data, grid), route)
+        for grid in self.grids:
+            mention_hidden(grid, account, is_main=grid is self._orders)
         return draft
+
+    def _is_no_plant_sheet(self, hidden: Grid, layout: Layout) -> bool:
+        """Refuses one that would change the plan. A list to pick machines from would not."""
+        if (kind := kind_of(hidden)) in ("", "squares"):
+            return True
+        matters = has_values(hidden) and not (kind == "plan" and self._choices.begins)
+        if kind == "machines" and (form := form_of(hidden, kind)):
+            route = Lookup(series.label for series in layout.stages)
+            cells = form.series(form.columns["machine"][0]).cells
+            listed = [k for cell in cells for k in route.machine(str(cell))]
+            matters = bool(listed) and (len(form.columns) > 1 or listed != sorted(listed))
+        if matters:
+            raise hidden_sheet(hidden)
+        return False
 
     def _machine_list(self) -> Form | None:
         """A sheet Machines with no header counts if it starts with a label from another sheet."""
@@ -124,20 +147,15 @@ class Book:
         return [name for name in names if understand(name).role in ("", "work", "machine", "step")]
 
 
-def _add_changeovers(grid: Grid, changeovers: ChangeoverReader) -> None:
-    form = form_of(grid, "changeovers")
-    keys = set(form.columns if form else ())
-    if not {"from", "to", "time"} <= keys and (squares := find_squares(grid)):
-        for square in squares:
-            changeovers.add_square(grid, square)
-    elif form and len(keys) > 1:
-        changeovers.add_rules(form)
-    else:
-        raise InputError(
-            f"{place_on(grid, grid.rows[0].number, 0)}: a sheet of changeovers needs the columns "
-            "Machine, From, To and Minutes, or a grid with the same names down the side and along "
-            "the top. Write it so, or leave it out with --ignore."
-        )
+@contextmanager
+def _unless_renamed(grid: Grid, route: Route) -> Iterator[None]:
+    """--ignore would leave out a machine along with the sheet of the same name."""
+    try:
+        yield
+    except InputError as error:
+        if "--ignore" in str(error) and route.position(grid.sheet or "") is not None:
+            raise InputError(f"{error} Rename it first, or the machine is left out too.") from None
+        raise
 
 
 def _is_bare_list(grid: Grid) -> bool:
@@ -161,14 +179,3 @@ def _by_kind(grids: list[Grid], first_is_chosen: bool) -> dict[str, list[Grid]]:
             "no sheet lists jobs and their times. Add a sheet Orders, or name one with --sheet."
         )
     return sheets
-
-
-def _add_unnamed_squares(grid: Grid, changeovers: ChangeoverReader, route: Route) -> None:
-    """A grid is one of changeovers if it names the jobs or families, whatever its sheet's name."""
-    squares = find_squares(grid)
-    if squares and all(map(is_number, squares[0].names)):  # numbered jobs and machines look so too
-        titles = (grid.sheet or "", squares[0].corner)
-        squares = squares if any(map(route.named_in, titles)) else []
-    if squares and changeovers.knows(squares[0].names):
-        for square in squares:
-            changeovers.add_square(grid, square)

@@ -5,24 +5,26 @@ from dataclasses import replace
 from itertools import accumulate
 
 from pfsp_gpu.formats.draft import Draft
-from pfsp_gpu.formats.grid import Cell, Grid
+from pfsp_gpu.formats.faults import refuse_faults
+from pfsp_gpu.formats.grid import Cell, Grid, GridRow
 from pfsp_gpu.formats.job_facts import add_families
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.measures import Measure, measure_in, measure_in_title
+from pfsp_gpu.formats.merges import spread
 from pfsp_gpu.formats.moments import as_text
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.form import Form, cell_in, place_on, places
 from pfsp_gpu.formats.plant.headings import is_remark, on_changeovers
+from pfsp_gpu.formats.plant.matrices import Matrix
 from pfsp_gpu.formats.plant.route import Route, machines_in, means_any
-from pfsp_gpu.formats.plant.squares import Square
+from pfsp_gpu.formats.plant.squares import BLANKS, CROSSES, Square
 from pfsp_gpu.formats.words import is_about, mentions, other_words, words_of
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.rows import Row
 
 _LABELS = {"machine": "Machine", "from": "From", "to": "To", "time": "Minutes"}
 _MOST_CELLS = 250_000  # of one grid
-_BLANKS = ("", "-", "–", "—")
 
 _Spot = tuple[Cell, int, int]
 """A cell with its row's number and its column."""
@@ -51,7 +53,7 @@ class ChangeoverReader:
         self._refuse_wider_rules(form, has_machine=bool(by_machine or route.named_in(sheet)))
         form = form.checked(_LABELS, ["time"], ignore, draft.account)
         for k in form.columns["time"] if by_machine else ():
-            rows = [row for row in form.rows if cell_in(row, k) not in _BLANKS]
+            rows = [row for row in form.rows if cell_in(row, k) not in BLANKS]
             self._add_form(
                 replace(form, columns={**form.columns, "time": [k]}, rows=rows), by_machine[k]
             )
@@ -63,17 +65,8 @@ class ChangeoverReader:
 
     def add_square(self, grid: Grid, square: Square) -> None:
         corner = square.header.number, square.side
-        if len(square.rows) * len(square.names) > _MOST_CELLS:
-            raise InputError(
-                f"{place_on(grid, *corner)}: the grid is past the limit of {_MOST_CELLS:,} cells. "
-                "Group the jobs in families."
-            )
-        ends = [key for w in words_of(square.corner) for key in ("from", "to") if is_about(w, key)]
-        if ends == ["to", "from"]:
-            raise InputError(
-                f"{place_on(grid, *corner)}: {quoted(square.corner)} leaves open which way the "
-                "grid runs. Put From down the side and To along the top, and write From / To here."
-            )
+        square = replace(square, rows=_body(grid, square.rows, square.side + 1, len(square.names)))
+        _check_corner(grid, square.corner, *corner)
         titles = [square.corner, *square.titles[::-1], grid.sheet or ""]
         self._adopt_families(square.names)
         beside = self._machines_beside(grid, square)
@@ -81,6 +74,27 @@ class ChangeoverReader:
         self._draft.account.areas += grid.all_of([square.header, *square.rows])
         place = place_on(grid, *corner)
         machines = [] if beside else machines_in(titles, place, self._route, self._own_words())
+        self._add(grid, _in_unit_of(columns, titles), machines, say_machines=True)
+
+    def machines_of(self, grid: Grid, matrix: Matrix) -> list[str]:
+        place = place_on(grid, matrix.rows[0].number, matrix.left)
+        titles = [*matrix.titles, grid.sheet or ""]
+        return machines_in(titles, place, self._route, self._own_words())
+
+    def add_matrix(self, grid: Grid, matrix: Matrix, machines: list[str]) -> None:
+        jobs, left = self._draft.job_names, matrix.left
+        _check_corner(grid, matrix.titles[0], matrix.rows[0].number - 1, max(left - 1, 0))
+        timed = [
+            (("", before, after, cell), row.number, k)
+            for before, row in zip(jobs, _body(grid, matrix.rows, left, len(jobs)), strict=True)
+            for k, (after, cell) in enumerate(zip(jobs, row.cells[left:], strict=False), left)
+            if before != after and cell not in BLANKS
+        ]
+        columns = {
+            key: JobCells([rule[n] for rule, *_ in timed], lambda k: place_on(grid, *timed[k][1:]))
+            for n, key in enumerate(_LABELS)
+        }
+        titles = [*matrix.titles, grid.sheet or ""]
         self._add(grid, _in_unit_of(columns, titles), machines, say_machines=True)
 
     def _add_form(self, form: Form, default: list[str]) -> None:
@@ -91,6 +105,8 @@ class ChangeoverReader:
         self, grid: Grid, columns: dict[str, JobCells], default: list[str], say_machines: bool
     ) -> None:
         draft, sheet = self._draft, f"sheet {grid.sheet}"
+        for series in columns.values():
+            refuse_faults(series.cells, series.place)
         if default and all(map(self._route.is_left_out, default)):
             draft.account.pass_over(f"the rules for {', '.join(default)}")
             return
@@ -228,6 +244,25 @@ def _or_above(above: _Spot, spot: _Spot) -> _Spot:
     return spot if spot[0] else above
 
 
+def _body(grid: Grid, rows: list[GridRow], left: int, width: int) -> list[GridRow]:
+    """The rows of a grid whose times begin in the column `left`, with merged times filled in."""
+    if len(rows) * width > _MOST_CELLS:
+        raise InputError(
+            f"{place_on(grid, rows[0].number, left)}: the grid is past the limit of "
+            f"{_MOST_CELLS:,} cells. Group the jobs in families."
+        )
+    return spread(grid, rows, lambda merge, _: merge.columns if merge.columns[0] >= left else [])
+
+
+def _check_corner(grid: Grid, corner: str, row: int, column: int) -> None:
+    ends = [key for w in words_of(corner) for key in ("from", "to") if is_about(w, key)]
+    if ends == ["to", "from"]:
+        raise InputError(
+            f"{place_on(grid, row, column)}: {quoted(corner)} leaves open which way the "
+            "grid runs. Put From down the side and To along the top, and write From / To here."
+        )
+
+
 def _in_unit_of(columns: dict[str, JobCells], titles: list[str]) -> dict[str, JobCells]:
     """The times get the unit of the first title that gives one, unless they have their own."""
     units = [columns["time"].measure.unit, *(measure_in_title(title).unit for title in titles)]
@@ -265,7 +300,7 @@ def _timed_cells(square: Square, idle: set[str]) -> Iterator[tuple[int, int]]:
         name = folded(as_text(cell_in(row, square.side)))
         for k in range(square.side + 1, len(row.cells)):
             other = along[k] if k < len(along) else ""
-            blank = row.cells[k] in _BLANKS
-            crossed = other == name and row.cells[k] in ("x", "X", "×", "/", "n/a")
+            blank = row.cells[k] in BLANKS
+            crossed = other == name and row.cells[k] in CROSSES
             if not (blank or crossed or name in idle or other in idle):
                 yield r, k

@@ -1,15 +1,20 @@
 """A sheet with a row for each rule, and columns that are known by their labels."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 
 from pfsp_gpu.formats.account import Account
 from pfsp_gpu.formats.choices import Omissions
-from pfsp_gpu.formats.grid import Cell, Grid, GridRow
+from pfsp_gpu.formats.faults import complaint, is_fault, refuse_faults
+from pfsp_gpu.formats.grid import Cell, Grid, GridRow, Merge
 from pfsp_gpu.formats.layout import JobCells
 from pfsp_gpu.formats.measures import measure_in
+from pfsp_gpu.formats.merges import check_alike, spread
 from pfsp_gpu.formats.moments import as_text, is_date
 from pfsp_gpu.formats.numerals import is_number
+from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
 
 Meaning = Callable[[str], str]
@@ -111,6 +116,8 @@ class Form:
         form = replace(self, columns={key: columns for key, columns in kept.items() if columns})
         lacking = [label for key, label in labels.items() if key not in form.columns]
         for k in sorted(set(range(width)).difference(*form.columns.values())):
+            if k not in omitted and lacking and is_fault(label := self.label(k)):
+                raise InputError(f"{self.place(self.header, k)}: {complaint(label)}")
             if k not in omitted and (near := _near(self.label(k), lacking)):
                 raise InputError(
                     f"{self.place(self.header, k)}: {quoted(self.label(k))} is no column of this "
@@ -122,7 +129,25 @@ class Form:
                 f"{self.place(self.header, len(self.header.cells))}: there is no column "
                 f"{quoted(labels[key])}. Add it, or leave the sheet out with --ignore."
             )
-        return form._with_rules_only(account)
+        form = form._with_merges()._with_rules_only(account)
+        for series in map(form.series, chain(*form.columns.values()) if labels else ()):
+            refuse_faults(series.cells, series.place)
+        return form
+
+    def _with_merges(self) -> "Form":
+        """Across columns, only "any" and a whole day mean what the blanks beside them would."""
+        keys = {k: key for key, columns in self.columns.items() for k in columns if key != "other"}
+        headings = {row.number for row in self.rows if self.grid.merges and _is_remark(row)}
+
+        def reach(merge: Merge, value: Cell) -> Sequence[int]:
+            columns = [k for k in merge.columns if k in keys]
+            if merge.columns[0] not in keys or merge.rows[0] in headings:
+                return []
+            if not (is_date(value) or mentions(str(value), "any")):
+                check_alike(self.grid, merge, value, [keys[k] for k in columns])
+            return columns[:1]
+
+        return replace(self, rows=spread(self.grid, self.rows, reach))
 
     def _with_rules_only(self, account: Account) -> "Form":
         used = [k for columns in self.columns.values() for k in columns]
@@ -173,6 +198,24 @@ def filled(row: GridRow) -> list[Cell]:
 
 def place_on(grid: Grid, row_number: int, column: int) -> str:
     return f"sheet {quoted(grid.sheet)}: {grid.place(row_number, column)}"
+
+
+def top_words(grid: Grid) -> list[str]:
+    """The texts among which a sheet's titles and labels are."""
+    cells = (cell for row in grid.rows[:REACH] for cell in row.cells[:100])
+    return [str(cell) for cell in cells if cell != "" and not is_number(cell)]
+
+
+def has_values(grid: Grid) -> bool:
+    return any(is_number(cell) or is_date(cell) for row in grid.rows for cell in row.cells)
+
+
+def refusal(grid: Grid, what: str, advice: str) -> InputError:
+    """For a sheet that matters and cannot be read. Faults among its cells are the likely cause."""
+    for row in grid.rows[:REACH]:
+        refuse_faults(row.cells, partial(place_on, grid, row.number))
+    place = place_on(grid, grid.rows[0].number, 0)
+    return InputError(f"{place}: {what}. {advice}, or leave the sheet out with --ignore.")
 
 
 def places(columns: Mapping[str, JobCells], row: int) -> Callable[[str], str]:

@@ -78,6 +78,10 @@ class Route:
             if words.strip() and words in text:
                 text = text.replace(words, " ")
                 named.append(name)
+        label = understand(title)  # "Machine 2" is also "M2"
+        is_numbered = not named and label.role == "machine" and label.number is not None
+        if is_numbered and (position := self.position(str(label.number))) is not None:
+            return [self.names[position]], ""
         return named, text
 
 
@@ -91,7 +95,7 @@ def machines_in(titles: list[str], place: str, route: Route, known: set[str]) ->
         named, rest = route.named_in(title), route.besides(title)
         words = [word for word in other_words(rest, "neutral") if word not in known]
         strange = [w for w in words if role_of(w) == "work" or not (is_known(w) or w.isdecimal())]
-        strange += [title] * (not strange and understand(rest).is_stage)
+        strange += [title] * (not strange and _may_be_one(rest, len(route.names)))
         is_list = mentions(rest, "and") or re.search("[&+]", title)
         typos = [w for w in strange if (named and is_list) or suggestion(w, route.names)]
         if mentions(rest, "except") and (named or strange):
@@ -111,6 +115,13 @@ def machines_in(titles: list[str], place: str, route: Route, known: set[str]) ->
             "machines that these changeovers are for, or write All machines."
         )
     return []
+
+
+def _may_be_one(title: str, machines: int) -> bool:
+    """Whether a title such as "Oven" or "Setups 2" may be that of one machine."""
+    label = understand(title)
+    is_numbered = label.role == "setup" and label.number in range(machines + 1)
+    return label.is_stage or (is_numbered and len(title.split()) == 2)
 
 
 def _is_for_all(title: str) -> bool:

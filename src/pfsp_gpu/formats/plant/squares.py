@@ -9,6 +9,8 @@ from pfsp_gpu.formats.moments import as_text
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.form import REACH, cell_in, filled
 
+BLANKS, CROSSES = ("", "-", "–", "—"), ("x", "X", "×", "/", "n/a")
+
 
 @dataclass
 class Square:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, combinations, groupby
 
+from pfsp_gpu.formats.faults import refuse_faults
 from pfsp_gpu.formats.grid import Cell, NoShopError, filled_down
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import JobCells, Layout, Rows, Undecided
@@ -81,6 +82,8 @@ def _crossed_columns(table: Table) -> tuple[int, int] | None:
 
 def _read(table: Table, job: int, stage: int, step: int | None, say_jobs: bool = False) -> Layout:
     check_no_more_time(table, [])
+    for keys in (table.series(k) for k in (job, stage, step) if k is not None):
+        refuse_faults(keys.cells, keys.place)
     per_job, rest = fact_columns(table, {job, stage, step})
     time = _time_column(table, rest)
     table = _with_groups_named(table, job, stage, step)

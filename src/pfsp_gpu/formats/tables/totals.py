@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import isclose
 from statistics import fmean
 
+from pfsp_gpu.formats.faults import is_fault
 from pfsp_gpu.formats.grid import Cell
 from pfsp_gpu.formats.labels import same_series, understand
 from pfsp_gpu.formats.numerals import rough
@@ -21,6 +22,9 @@ def is_summary(
     statistic = meaning.role == "statistic" or label.casefold() == "min"
     if meaning.is_stage or (meaning.role != "total" and same_series(label, other_labels)):
         return False
+    is_telling = statistic or meaning.role == "total" or (not label and any(other_labels))
+    if is_telling and any(map(is_fault, cells)):
+        return bool(label) or all(is_fault(cell) or cell == "" for cell in cells)
     sums = []
     for cell, addends in zip(cells, parts, strict=True):
         total, values = rough(cell), [value for c in addends if (value := rough(c)) is not None]
@@ -32,6 +36,6 @@ def is_summary(
         elif not isclose(total, sum(values), rel_tol=2e-3 * (total % 1 > 0), abs_tol=1e-9):
             return False
         sums.append(total)
-    if statistic or meaning.role == "total" or (not label and any(other_labels)):
+    if is_telling:
         return True
     return len(set(sums)) > 1 and len(sums) * len(other_labels) >= 8 and max(sums) > 9

@@ -15,6 +15,7 @@ from pfsp_gpu.formats.tables.doubts import check_stages
 from pfsp_gpu.formats.tables.facts import fact_columns, fact_series, is_carried
 from pfsp_gpu.formats.tables.names import are_order_numbers
 from pfsp_gpu.formats.tables.rows import check_jobs, job_rows, machine_counts, row_labels
+from pfsp_gpu.formats.tables.shown import shown_stages
 from pfsp_gpu.formats.tables.table import Table
 from pfsp_gpu.formats.tables.totals import is_summary
 from pfsp_gpu.formats.words import mentions
@@ -68,7 +69,7 @@ def _found_stages(
     table: Table, names: int | None, routes: list[int]
 ) -> tuple[list[int], list[JobCells], list[str]]:
     """The columns that look like machines, their cells in route order, and notes."""
-    stages = _time_columns(table, names, routes)
+    stages = shown_stages(table, _time_columns(table, names, routes))
     route = _in_route_order(table, stages)
     series = _stage_series(table, route, repeats_allowed=bool(routes))
     if not routes:
@@ -160,12 +161,13 @@ def _stage_series(table: Table, columns: list[int], repeats_allowed: bool) -> li
     if repeats_allowed and len({table.header[k] for k in columns}) == 1:
         return [replace(table.series(k), label="") for k in columns]
     seen: set[str] = set()
+    labelled = any(table.header[k] for k in columns)
     for k in columns:
         if (label := table.header[k]) and label in seen:
             raise InputError(f"{table.place(-1, k)}: the name {quoted(label)} is a duplicate.")
         seen.add(label)
         sparse = table.numbers[k] * 2 <= table.height and table.height > 2
-        if not label and (sparse or any(table.header[other] for other in columns)):
+        if not label and (sparse or labelled):
             row = next(row for row, cell in enumerate(table.columns[k]) if cell != "")
             raise InputError(
                 f"{table.place(row, k)}: the row is too long: no machine is named for "
