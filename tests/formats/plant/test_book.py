@@ -252,8 +252,6 @@ def test_orders_and_times_on_two_sheets(workbook):
         {"Change log": [["Date", "From", "To"], ["2026-01-01", "a", "b"]]},
         {"Result": [["Machine", "Start", "End", "Duration"], ["M1", 0, 7, 7]]},
         {"Result": [["Job", "Due", "Completion"], [1, 4, 7], [2, 7, 8]]},
-        {"About": [["Release", 2]]},
-        {"Release notes": [["Fixed a formula", 2], ["Added a sheet", 3]]},
         {"Plan": [["Start", "soon"]]},
     ],
 )

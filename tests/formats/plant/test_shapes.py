@@ -112,6 +112,12 @@ def test_a_faulty_cell_along_the_top_is_named_where_it_is(book):
         read(book(Times=ORDERS, More="Job,A,B,C / Due,5,6,soon"))
 
 
+def test_a_release_may_be_a_version(book):
+    orders = "Job,Saw,Mill / 1,7,1 / 2,1,5 / 3,2,8"
+    shop = read(book(Times=orders, About="Release,2", Release_notes="Fixed a sum,2 / Added it,3"))
+    assert shop.fingerprint == Shop(TIMES).fingerprint
+
+
 def test_hidden_sheets_that_change_nothing(book):
     hidden = {"Machines": "Machine / Saw / Mill", "Old": ORDERS}
     shop = read(book(Times=ORDERS, **{k: Sheet(v, is_hidden=True) for k, v in hidden.items()}))

@@ -41,8 +41,9 @@ def joined(layout: Layout, grid: Grid, ignore: Omissions, account: Account) -> L
             return _by_name(layout, named, jobs, ignore, account)
     if lists := list(filter(_is_list, forms)):
         return _in_order(layout, max(lists, key=lambda form: len(form.rows)), ignore, account)
-    fits = any("release" in form.columns and len(form.rows) == count for form in forms)
-    if (fits or _is_about_dates(grid.sheet or "")) and has_values(grid):
+    releases = [len(form.rows) for form in forms if "release" in form.columns]
+    is_titled = _is_about_dates(grid.sheet or "") and (releases or not forms)
+    if (is_titled or count in releases) and has_values(grid):
         raise refusal(grid, "these dates cannot be matched to the jobs", _NAME_THEM)
     if forms and not grid.is_hidden:
         account.pass_over(f"sheet {grid.sheet}", f"it names none of the jobs {some(jobs)}")
