@@ -4,7 +4,7 @@ import hashlib
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -14,6 +14,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels borrow their arrays and never allocate, so they need no reference counting (`_nrt`).
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_COMPILING = "Compiling for this CPU, outside the time budget. Later runs start at once."
 
 _listening = threading.local()
 
@@ -22,12 +23,11 @@ def kernel(function: F) -> F:
     """A function that Python calls. It releases the GIL, and is cached on disk if it can be."""
     import numba
 
-    # Numba notices changes to the kernel's own file only. The name is part of its cache key.
-    function.__qualname__ += "_" + _sources_digest(function.__module__)
+    from pfsp_gpu.devices.cpu.cache import KernelCache
+
     dispatcher = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # nowhere to write: compile in memory
-        dispatcher.enable_caching()
-    dispatcher._cache = _ForgivingCache(dispatcher._cache)
+    sources = _sources_digest(function.__module__)
+    dispatcher._cache = KernelCache(function, sources, on_miss=lambda: announce(_COMPILING))
     return cast(F, dispatcher)
 
 
@@ -60,35 +60,6 @@ def announce(notice: str) -> None:
     if notify := getattr(_listening, "notify", None):
         _listening.notify = None
         notify(notice)
-
-
-class _ForgivingCache:
-    """Numba's disk cache, except that a full disk or a damaged file only costs a compilation."""
-
-    def __init__(self, disk: Any) -> None:
-        self._disk = disk
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = None
-        try:
-            # The public method first imports all that Numba could compile, which takes longer
-            # than the rest of starting up. Finished machine code needs none of it.
-            compiled = getattr(self._disk, "_load_overload", self._disk.load_overload)(
-                signature, context
-            )
-        except Exception:
-            with suppress(OSError):
-                self._disk.flush()
-        if compiled is None:
-            announce("Compiling for this CPU, outside the time budget. Later runs start at once.")
-        return compiled
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
-            self._disk.save_overload(signature, compiled)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._disk, name)
 
 
 @cache
