@@ -67,6 +67,8 @@ def _on_a_line(relay: Relay, shop: FlatShop) -> None:
 
 
 def _on_a_plain_shop(run: Run) -> None:
+    if openings.every_order_will_do(run):
+        return
     team = Team(run)
     if not team.has_time_to_anneal(0.05):  # 2. Annealing would hardly get going.
         team.search(1)

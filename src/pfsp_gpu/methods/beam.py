@@ -24,6 +24,8 @@ def search(run: Run) -> None:
 
 
 def _on_a_plain_shop(run: Run) -> None:
+    if openings.every_order_will_do(run):
+        return
     portfolio = plain_portfolio(run, PlainShop.of(run.shop))
     if run.steps is None:
         portfolio.search(1)

@@ -3,9 +3,11 @@
 import math
 
 from pfsp_gpu.engines.insertion import Neighbours
+from pfsp_gpu.engines.proof import MOST_JOBS, is_small, try_every_order
 from pfsp_gpu.methods import rules
 from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.flatten import flatten
+from pfsp_gpu.search.plain_shop import PlainShop
 from pfsp_gpu.search.run import Run
 
 RULES_SHARE = 0.1  # of a time budget, at the most
@@ -18,6 +20,15 @@ def listed_order_will_do(run: Run) -> bool:
     """Offer the order that the run begins with, and say whether there is no more to do."""
     run.offer(run.order)
     return run.over()
+
+
+def every_order_will_do(run: Run) -> bool:
+    """Try them all, if a plain shop is tiny and its rounded times allow no other proof."""
+    if run.jobs > MOST_JOBS or PlainShop.of(run.shop).exact:
+        return False
+    if small := is_small(shop := flatten(run.shop, run.objective)):
+        try_every_order(run, shop)
+    return small
 
 
 def offer_rules(run: Run) -> FlatShop | None:

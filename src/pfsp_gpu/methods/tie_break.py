@@ -8,7 +8,7 @@ from collections.abc import Callable
 from itertools import count
 
 from pfsp_gpu.engines.metropolis import anneal_ties, step_cost
-from pfsp_gpu.engines.proof import is_small, rank_every_order
+from pfsp_gpu.engines.proof import is_small, rank_every_order, try_every_order_exactly
 from pfsp_gpu.model.bounds import lower_bound
 from pfsp_gpu.model.costs import Score
 from pfsp_gpu.model.objective import MAKESPAN, Objective
@@ -66,6 +66,8 @@ def _offer_the_best(run: Run, shop: FlatShop) -> None:
         run.offer(order)
         if run.over():
             return
+    if shop.is_line and not run.over():  # one float cannot always hold both measures
+        try_every_order_exactly(run)
 
 
 def _anneal_while_it_pays(run: Run, shop: FlatShop) -> None:

@@ -5,6 +5,20 @@ shop that `is_small`.
 """
 
 from pfsp_gpu.engines.proof.control import ProofTurn, Prover
-from pfsp_gpu.engines.proof.enumeration import is_small, rank_every_order, try_every_order
+from pfsp_gpu.engines.proof.enumeration import (
+    MOST_JOBS,
+    is_small,
+    rank_every_order,
+    try_every_order,
+    try_every_order_exactly,
+)
 
-__all__ = ["ProofTurn", "Prover", "is_small", "rank_every_order", "try_every_order"]
+__all__ = [
+    "MOST_JOBS",
+    "ProofTurn",
+    "Prover",
+    "is_small",
+    "rank_every_order",
+    "try_every_order",
+    "try_every_order_exactly",
+]

@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.engines.proof.exact_line import Best, best_of_each_slice
 from pfsp_gpu.search.flat_shop import MACHINES, FlatShop
 from pfsp_gpu.search.pricing import pricer
 from pfsp_gpu.search.run import Run
@@ -30,7 +31,21 @@ def try_every_order(run: Run, shop: FlatShop) -> None:
     # Parallel machines have schedules that the decoder builds from no order.
     if shop.is_line and shop.exact and _is_fully_seen(run, shop, ranked[0]):
         run.raise_bound(run.value)
+    elif shop.is_line:
+        try_every_order_exactly(run)
     run.over()
+
+
+def try_every_order_exactly(run: Run) -> None:
+    """On a line: offer the best by every measure, and prove it unless the run ends first."""
+    found: list[Best] = []
+    for best in best_of_each_slice(run.shop, run.objective):
+        found.append(best)
+        if best is min(found):
+            run.offer(best.order)
+        if run.over():
+            return
+    run.raise_bound(run.value)
 
 
 def rank_every_order(run: Run, shop: FlatShop) -> NDArray[np.int64] | None:
