@@ -30,17 +30,8 @@ def test_known_optima(objective, optimum):
     assert (result.value, result.stop_reason) == (optimum, "optimal")
 
 
-@pytest.mark.parametrize(
-    "shop",
-    [
-        generate(6, 3, "parallel", 1),
-        Shop(generate(6, 3).times / 7, release=np.arange(6) / 3),
-        Shop(generate(6, 3).times, weight=[1e-20, 1, 1, 1, 1, 1]),
-    ],
-    ids=["a greedy decoder", "rounded times", "rounded weights"],
-)
-def test_trying_every_order_is_not_always_a_proof(shop):
-    result = solve(shop, objective="flowtime")
+def test_trying_every_order_is_no_proof_with_a_greedy_decoder():
+    result = solve(generate(6, 3, "parallel", 1), objective="flowtime")
     assert (result.moves >= 720, result.optimal, result.stop_reason) == (True, False, "done")
 
 

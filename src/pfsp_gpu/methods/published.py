@@ -15,7 +15,6 @@ from pfsp_gpu.methods.method import Method, Setting
 from pfsp_gpu.methods.starts import STARTS, construct, start_refusal
 from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.shop import Shop
-from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.run import Run
 
 MOVES = {kind.name.lower().replace("_", "-"): Move(kind) for kind in Kind}
@@ -105,7 +104,7 @@ def _method(
         rules, schedule, length = cook(run.shop, run.objective, run.settings)
         Annealer(
             run,
-            flatten(run.shop, run.objective),
+            run.flat,
             rules,
             lambda count: _starts(run, count),
             chains_under_steps=1,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.model.changeovers import Changeovers
+from pfsp_gpu.model.changeovers import Changeovers, in_blocks
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.exact import Exact
 from pfsp_gpu.model.shop import Shop
@@ -64,20 +64,35 @@ def _whole_outlines(shop: Shop) -> Iterator[Outline]:
 
 def _setup_summaries(first: Exact | None, later: Changeovers | None, speeds: Floats) -> Floats:
     """[mean, least, greatest][job], of the setups that it can get."""
-    tables, counts, jobs = [], [], speeds.shape[1]
-    if first:
-        tables.append(first.floats())
-        counts.append(np.broadcast_to(~np.isnan(speeds), first.ticks.shape))
+    jobs = speeds.shape[1]
+    parts = [_summary(first.floats(), ~np.isnan(speeds))] if first else []
     if later and jobs > 1:
-        sizes = np.bincount(later.classes)
-        tables.append(later.table.floats()[:, later.classes])
-        counts.append(sizes[:, None] - (np.arange(len(sizes))[:, None] == later.classes))
-    if not tables:
+        parts.append(_changeover_summary(later)[:, later.classes])
+    if not parts:
         return np.zeros((3, jobs))
-    setups, ways = np.concatenate(tables), np.concatenate(counts)
+    total, ways, least, greatest = _joined(parts)
+    return np.array([total / ways, least, greatest])
+
+
+def _changeover_summary(later: Changeovers) -> Floats:
+    sizes = np.bincount(later.classes)
+    classes = np.arange(len(sizes))
+    blocks = (classes[block] for block in in_blocks(len(sizes)))
+    return _joined(
+        [_summary(later.rows(b), sizes[b, None] - (b[:, None] == classes)) for b in blocks]
+    )
+
+
+def _summary(setups: Floats, ways: NDArray[Any]) -> Floats:
+    """[total, ways, least, greatest][column], where each setup can come about in so many ways."""
     least = setups.min(axis=0, where=ways > 0, initial=np.inf)
     greatest = setups.max(axis=0, where=ways > 0, initial=0)
-    return np.array([np.average(setups, axis=0, weights=ways), least, greatest])
+    return np.array([(setups * ways).sum(axis=0), ways.sum(axis=0), least, greatest])
+
+
+def _joined(summaries: list[Floats]) -> Floats:
+    total, ways, least, greatest = np.swapaxes(summaries, 0, 1)
+    return np.array([total.sum(axis=0), ways.sum(axis=0), least.min(axis=0), greatest.max(axis=0)])
 
 
 def johnson_order(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.intp]:

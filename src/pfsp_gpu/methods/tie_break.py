@@ -13,7 +13,6 @@ from pfsp_gpu.model.bounds import lower_bound
 from pfsp_gpu.model.costs import Score
 from pfsp_gpu.model.objective import MAKESPAN, Objective
 from pfsp_gpu.search.flat_shop import FlatShop
-from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.run import Run
 
 Search = Callable[[Run], None]
@@ -50,7 +49,7 @@ def _break_ties(run: Run, share: float) -> None:
     with run.breaking_ties(steps, is_settled):
         if run.over():
             return
-        if is_small(shop := flatten(run.shop, run.objective)):
+        if is_small(shop := run.flat):
             _offer_the_best(run, shop)
         elif run.value > run.bound:
             anneal_ties(run, shop, 1)

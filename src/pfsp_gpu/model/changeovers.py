@@ -4,7 +4,7 @@ Jobs that no rule tells apart form a class: a family, a job that a rule names, o
 no family. The tables have a row and a column for each class.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from pfsp_gpu.model.names import text_of
 from pfsp_gpu.model.rows import Row, Rows, checked_rows
 
 ANY, FAMILY, JOB = range(3)  # what a side of a rule names
+BLOCK_ROWS = 32
 
 Side = tuple[int, int]  # the kind, and which one of that kind
 Indices = NDArray[np.intp]
@@ -29,6 +30,15 @@ class Changeovers(NamedTuple):
     table: Exact  # [previous job's class][next job's class]
     classes: Indices  # [job]
 
+    def rows(self, before: Indices) -> NDArray[np.float64]:
+        """The times after each of these classes. A job cannot follow itself, and such a cell often
+        holds a huge number, so it is 0 here.
+        """
+        rows = self.table.part(before).floats()
+        alone = np.flatnonzero(np.bincount(self.classes)[before] == 1)
+        rows[alone, before[alone]] = 0
+        return rows
+
 
 class _Rule(NamedTuple):
     stage: int | None
@@ -36,6 +46,11 @@ class _Rule(NamedTuple):
     after: Side
     time: Fraction
     row: Row
+
+
+def in_blocks(count: int) -> Iterator[slice]:
+    """A few rows at a time, since a table of setups can be too large to copy."""
+    return (slice(first, first + BLOCK_ROWS) for first in range(0, count, BLOCK_ROWS))
 
 
 def possible_pairs(classes: Indices) -> NDArray[np.bool_]:

@@ -102,7 +102,8 @@ def _given_machines(
         queue = sequence[machines[sequence] == machine]
         setups[queue[0]] = stage.first_setups[machine, queue[0]]
         if stage.setups is not None:
-            setups[queue[1:]] = stage.setups[stage.classes[queue[:-1]], stage.classes[queue[1:]]]
+            classes = stage.classes[queue]
+            setups[queue[1:]] = stage.setups.between(classes[:-1], classes[1:])
         ready = arrivals[queue] - setups[queue] if early_setups else arrivals[queue]
         work = setups[queue] + stage.durations[machine, queue]
         ends[queue] = queue_ends(np.maximum(ready, stage.free_from), work)
@@ -168,7 +169,8 @@ class _Machines:
         self.stay = 0  # how long the latest job is on its machine until it ends
         self._durations = np.where(stage.eligible, stage.durations, -1).T.ravel().tolist()
         self._first_setup, self._early_setups = stage.first_setups.item, early_setups
-        self._changeover = None if stage.setups is None else stage.setups.item
+        self._changeover = stage.setups.table.item if stage.setups else None
+        self._factor = stage.setups.factor if stage.setups else 0
         self._classes, self._hours = stage.classes.tolist(), stage.hours
 
     def take(self, job: int, arrival: int) -> int:
@@ -183,7 +185,9 @@ class _Machines:
             if last[machine] < 0:
                 setup = self._first_setup(machine, job)
             else:
-                setup = self._changeover(last[machine], own) if self._changeover else 0
+                setup = (
+                    self._changeover(last[machine], own) * self._factor if self._changeover else 0
+                )
             stay = duration if self._early_setups else setup + duration
             ready = hours.worked(free[machine]) if hours else free[machine]
             end, unhindered = ready + setup + duration, arrived + stay

@@ -40,7 +40,13 @@ class Exact:
     def floats(self) -> NDArray[np.float64]:
         """The nearest floats, with NaN for a missing number."""
         ticks = self.ticks if self.per_unit < 2**53 else self.ticks.astype(object)
-        return np.where(self.missing, np.nan, np.asarray(ticks / self.per_unit, dtype=np.float64))
+        floats = np.asarray(ticks / self.per_unit, dtype=np.float64)
+        floats[self.missing] = np.nan
+        return floats
+
+    def part(self, index: Any) -> "Exact":
+        """Some of the numbers, in the same unit."""
+        return Exact(self.ticks[index], self.per_unit, self.missing[index])
 
     def fractions(self) -> NDArray[np.object_]:
         """The numbers themselves, with None for a missing one."""

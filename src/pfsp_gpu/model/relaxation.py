@@ -136,11 +136,15 @@ def _free_times(ticks: TickShop) -> Iterator[NDArray[Any]]:
 
 
 def _least(table: NDArray[Any], allowed: NDArray[np.bool_]) -> NDArray[Any]:
-    least: NDArray[Any] = table.min(axis=0, where=allowed, initial=table.max())
+    least: NDArray[Any] = table[0]
+    if table.strides[0]:  # or else one row stands for all
+        least = table.min(axis=0, where=allowed, initial=table.max())
     return least
 
 
 def _least_changeover(stage: Stage) -> NDArray[Any]:
     if stage.setups is None:
         return np.zeros(stage.durations.shape[1], stage.durations.dtype)
-    return _least(stage.setups, possible_pairs(stage.classes))[stage.classes]
+    return stage.setups.scaled(_least(stage.setups.table, possible_pairs(stage.classes)))[
+        stage.classes
+    ]

@@ -28,7 +28,7 @@ class Progress:
     seed: int
     seconds: float
     done: float | None  # the share of the budget that is spent, if there is a budget
-    value: Number
+    value: Number  # infinite until an order has been evaluated
     lower_bound: Number
     moves: int
     notice: str | None = None  # a line for the user, such as "Compiling ..."
@@ -70,10 +70,13 @@ class Result:
     best_seed: int | None = None  # of the run that found the order
     best_known: Number | None = None
     trace: tuple[TracePoint, ...] = field(default=(), compare=False)
+    # What a run has worked out already. On a huge shop that takes seconds.
+    scores: dict[tuple[Shop, str, Order], Score] = field(default_factory=dict, compare=False)
 
     @cached_property
     def exact(self) -> Score:
-        return score(self.shop, self.order, Objective.parse(self.objective))
+        known = self.scores.get((self.shop, self.objective, self.order))
+        return known or score(self.shop, self.order, Objective.parse(self.objective))
 
     @property
     def value(self) -> Number:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,12 +18,30 @@ from pfsp_gpu.model.shop import Shop
 FINEST_DIVISION = 2**2048
 
 
+class Setups(NamedTuple):
+    """The shop's own table, which can be too large to copy. It is scaled as it is read."""
+
+    table: NDArray[Any]  # [previous job's class][next job's class]
+    factor: int
+    dtype: Any
+
+    def scaled(self, cells: NDArray[Any]) -> NDArray[Any]:
+        ticks: NDArray[Any] = cells.astype(self.dtype) * self.factor
+        return ticks
+
+    def between(self, before: Any, after: NDArray[np.intp]) -> NDArray[Any]:
+        return self.scaled(self.table[before, after])
+
+    def mirrored(self) -> "Setups":
+        return self._replace(table=self.table.T)
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
     durations: NDArray[Any]  # [machine][job]; meaningless where not eligible
     eligible: NDArray[np.bool_]  # [machine][job]
     first_setups: NDArray[Any]  # [machine][job]
-    setups: NDArray[Any] | None  # [previous job's class][next job's class]
+    setups: Setups | None
     classes: NDArray[np.intp]  # [job]
     interchangeable: bool = False  # no speeds and no setups: only free times tell machines apart
     blocking: bool = False
@@ -58,7 +76,7 @@ class TickShop:
     def mirrored(self) -> "TickShop":
         """The same shop with time running backwards. No stage may be tied, or ever be off."""
         stages = (
-            replace(stage, setups=None if stage.setups is None else stage.setups.T)
+            replace(stage, setups=stage.setups and stage.setups.mirrored())
             for stage in reversed(self.stages)
         )
         return replace(self, stages=tuple(stages))
@@ -103,13 +121,13 @@ def _convert(shop: Shop) -> TickShop:
         if speeds:
             divisors = np.where(speeds.missing, 1, speeds.ticks).astype(object)
             times = (times * speeds.per_unit // divisors).astype(dtype)
-        shape = (shop.machines[k], shop.jobs)
+        shape, table = (shop.machines[k], shop.jobs), between[k]
         stages.append(
             Stage(
                 durations=np.broadcast_to(times, shape),
                 eligible=np.broadcast_to(~speeds.missing if speeds else True, shape),
                 first_setups=np.broadcast_to(scaled(first_setups), shape),
-                setups=scaled(setups.table) if setups else None,
+                setups=Setups(table.ticks, per_unit // table.per_unit, dtype) if table else None,
                 classes=setups.classes if setups else np.broadcast_to(np.intp(0), shop.jobs),
                 interchangeable=not (speeds or first_setups or setups),
                 blocking=shop.blocking[k],

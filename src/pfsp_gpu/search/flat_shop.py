@@ -84,9 +84,9 @@ class FlatShop:
 
     @property
     def setup_rows(self) -> NDArray[np.int64]:
-        """On a line with setups: the row for the first job, and then the row after each job."""
+        """With setups: the row for machine 0's first job, and then the row after each job."""
         classes = self.classes if self.classes.size else np.arange(self.job_count)
-        rows = np.minimum(np.append(0, classes + 1), len(self.setups) - 1)
+        rows = np.minimum(np.append(0, classes + self.widest), len(self.setups) - 1)
         return np.asarray(rows, np.int64)
 
     @property

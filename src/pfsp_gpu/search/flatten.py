@@ -1,12 +1,14 @@
 """From a shop and an objective to a `FlatShop`."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pfsp_gpu.model.changeovers import in_blocks
 from pfsp_gpu.model.decoder import decodings
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.evaluate import end_times
@@ -33,7 +35,7 @@ def flatten(shop: Shop, objective: Objective) -> FlatShop:
         column[None] / speeds.floats()[:, kept] if speeds else column[None]
         for column, speeds in zip(times.T, exact.speeds, strict=True)
     ]
-    setups, setup_columns, classes = _setups(shop, kept)
+    setups = _Setups(shop, kept)
     free, outlook = _free(shop, is_line), Outlook.of(shop) if shop.has_stops else None
     release = _floats(exact.release, count, 0)[kept]
     real_due = release if objective.kind == "flowtime" else _floats(exact.due, count, np.inf)[kept]
@@ -41,8 +43,8 @@ def flatten(shop: Shop, objective: Objective) -> FlatShop:
 
     work = np.array([np.nanmax(stage, axis=0) for stage in durations])
     typical = float(np.median(work[work > 0])) if work.any() else 1.0
-    if setups.size:
-        work += setups.max(axis=1)[setup_columns]
+    if shop.has_setups:
+        work += setups.longest()
     unhindered = max(release.max(), free.max(), float(outlook.until) if outlook else 0)
     longest = float(unhindered + min(_longest_path(shop, work), work.sum())) or 1.0
     scale, rounded = _ticks_per_unit(shop, longest, typical)
@@ -69,12 +71,12 @@ def flatten(shop: Shop, objective: Objective) -> FlatShop:
     late_price = (1 - share) / per_weight * float(1 / unit) if counts_late else 0.0
     delay_price = 0.0 if share or counts_late else 1 / (per_weight * per_time)
     return FlatShop(
-        stages=np.column_stack([shop.machines, rows.cumsum() - rows, rows > 1, setup_columns]),
+        stages=np.column_stack([shop.machines, rows.cumsum() - rows, rows > 1, setups.columns]),
         durations=np.ascontiguousarray(
             ticks(np.nan_to_num(np.concatenate(durations), nan=-1 / scale))
         ),
-        setups=np.ascontiguousarray(ticks(setups).transpose(1, 2, 0)),
-        classes=classes.astype(dtype),
+        setups=setups.table(scale, dtype),
+        classes=setups.classes.astype(dtype),
         jobs=np.array([ticks(release), due_ticks, weights[kept]]).astype(dtype),
         ties=_ties(shop, scale, horizon).astype(dtype),
         free=ticks(free),
@@ -127,38 +129,62 @@ def _free(shop: Shop, is_line: bool) -> Floats:
     return np.array([free / ticks.per_unit for free in free_after_fixed(ticks)])
 
 
-def _setups(shop: Shop, kept: Indices) -> tuple[Floats, NDArray[np.int64], Indices]:
-    """[column][row][job], each stage's column, and the jobs' classes.
+class _Setups:
+    """Those of `FlatShop`. Stages with no setups share a column of zeros."""
 
-    Stages with no setups share a column of zeros.
-    """
-    exact, widest = shop.exact, max(shop.machines)
-    tables = list(zip(exact.first_setups, exact.between_jobs, strict=True))
-    used = np.array([any(pair) for pair in tables])
-    columns = np.where(used, used.cumsum() - 1, used.sum())
-    if not used.any():
-        return np.zeros((0, 0, 0)), columns, kept[:0]
-    # A job for each row after the first ones, and each job's class among those rows.
-    samples, classes = kept if any(exact.setups) else kept[:1], kept[:0]
-    if not any(exact.setups) and (by_family := next(filter(None, exact.changeovers), None)):
-        _, firsts, classes = np.unique(
-            by_family.classes[kept], return_index=True, return_inverse=True
+    def __init__(self, shop: Shop, kept: Indices) -> None:
+        self._shop, self._kept, exact = shop, kept, shop.exact
+        self._tables = list(zip(exact.first_setups, exact.between_jobs, strict=True))
+        used = np.array([any(pair) for pair in self._tables])
+        self.columns = np.where(used, used.cumsum() - 1, used.sum())  # [stage]
+        # A job for each row after the first ones, and each job's class among those rows.
+        self._samples, self.classes = kept if any(exact.setups) else kept[:1], kept[:0]
+        if not any(exact.setups) and (by_family := next(filter(None, exact.changeovers), None)):
+            _, firsts, self.classes = np.unique(
+                by_family.classes[kept], return_index=True, return_inverse=True
+            )
+            self._samples = kept[firsts]
+
+    def longest(self) -> Floats:
+        """[stage][job]"""
+        longest = np.zeros((self._shop.stages, len(self._kept)))
+        for stage, _, rows in self._blocks():
+            longest[stage] = np.maximum(longest[stage], rows.max(axis=0))
+        return longest
+
+    def table(self, scale: float, dtype: Any) -> NDArray[Any]:
+        shape = (
+            max(self._shop.machines) + len(self._samples),
+            len(self._kept),
+            self.columns.max() + 1,
         )
-        samples = kept[firsts]
-    follows_fixed = len(kept) < shop.jobs
-    setups = np.zeros((columns.max() + 1, widest + len(samples), len(kept)))
-    for column, (first, later) in zip(columns, tables, strict=True):
-        if first and not follows_fixed:
-            setups[column, : len(first.ticks)] = first.floats()[:, kept]
-        if later:
-            table, own = later.table.floats(), later.classes
-            # A job cannot follow itself, and such a cell often holds a huge number.
-            alone = np.flatnonzero(np.bincount(own) == 1)
-            table[alone, alone] = 0
-            setups[column, widest:] = table[np.ix_(own[samples], own[kept])]
-            if follows_fixed:
-                setups[column, 0] = table[own[shop.fixed[-1]], own[kept]]
-    return setups, columns, classes
+        table = np.zeros(shape if self._shop.has_setups else (0, 0, 0), dtype)
+        for stage, row, rows in self._blocks():
+            table[row : row + len(rows), :, self.columns[stage]] = np.rint(rows * scale)
+        return table
+
+    def _blocks(self) -> Iterator[tuple[int, int, Floats]]:
+        """A stage, a row of the table, and some rows from there on."""
+        shop, kept = self._shop, self._kept
+        follows_fixed = len(kept) < shop.jobs
+        for stage, (first, later) in enumerate(self._tables):
+            if first and not follows_fixed:
+                yield stage, 0, first.floats()[:, kept]
+            if later and follows_fixed:
+                yield (
+                    stage,
+                    0,
+                    later.rows(later.classes[list(shop.fixed[-1:])])[:, later.classes[kept]],
+                )
+        for block in in_blocks(len(self._samples)):
+            for stage, (_, later) in enumerate(self._tables):
+                if later:
+                    rows = later.rows(later.classes[self._samples[block]])
+                    yield (
+                        stage,
+                        max(shop.machines) + block.start,
+                        rows.take(later.classes[kept], axis=1),
+                    )
 
 
 def _ticks_per_unit(shop: Shop, longest: float, typical: float) -> tuple[float, bool]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import cached_property
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -18,6 +19,9 @@ from pfsp_gpu.model.objective import Objective
 from pfsp_gpu.model.order import Order
 from pfsp_gpu.model.result import Progress, Result, RunSummary, StopReason, TracePoint
 from pfsp_gpu.model.shop import Shop
+from pfsp_gpu.search.effort import exact_seconds
+from pfsp_gpu.search.flat_shop import FlatShop
+from pfsp_gpu.search.flatten import flatten
 from pfsp_gpu.search.options import Options
 from pfsp_gpu.search.placement import Placement
 
@@ -27,6 +31,8 @@ OnProgress = Callable[[Progress], bool | None]
 REPORT_SECONDS = 0.1
 OFFER_REST = 20  # after an exact evaluation, others can wait this many times as long
 MAX_TRACE_POINTS = 2000
+# An exact evaluation is slow if it takes both so long and so much of a time budget.
+SLOW_SECONDS, SLOW_SHARE = 0.1, 0.25
 
 
 class Interrupted(Exception):
@@ -67,14 +73,15 @@ class Run:
         self.steps_done = 0
         self.is_under_way = False  # whether beams have found an order; chains have `steps_done`
         self.stop_reason: StopReason | None = None
-        self._offer_seconds = math.inf  # the least so far, since the first fills caches
+        self._offer_seconds = exact_seconds(shop, self.objective)  # until one has been timed
+        self._latest: tuple[Order, Score] | None = None  # evaluation
         self.bound = lower_bound(shop, self.objective)
         self.free_jobs: list[int] = shop.free_jobs.tolist()
         self.jobs = len(self.free_jobs)
         numbers = {job: number for number, job in enumerate(self.free_jobs)}
         self.start = options.start and tuple(numbers[j] for j in options.start if j in numbers)
         self.order: Order = self.start or tuple(range(self.jobs))
-        self.score = self.evaluate(self.order)
+        self._score: Score | None = None
         self.reserve = 0.0  # seconds that are kept back for breaking ties
         self._tie_is_settled: Callable[[Score], bool] | None = None  # only while they are broken
         # The listed order is only a fallback: a heuristic reports its own order, even a worse one.
@@ -84,6 +91,19 @@ class Run:
         self._trace: list[TracePoint] = []
         self._trace_stride = 1
         self._trace_calls = 0
+        self.is_pressed = False  # for time: an order is then evaluated only once it is offered
+        self._warn_if_slow()
+        if not self.is_pressed:
+            self._score = self.evaluate(self.order)
+
+    @cached_property
+    def flat(self) -> FlatShop:
+        return flatten(self.shop, self.objective)
+
+    @property
+    def score(self) -> Score:
+        self._score = self._score or self.evaluate(self.order)
+        return self._score
 
     @property
     def value(self) -> Fraction:
@@ -94,10 +114,13 @@ class Run:
         return (*self.shop.fixed, *(self.free_jobs[job] for job in order))
 
     def evaluate(self, order: Iterable[int]) -> Score:
-        began = perf_counter()
-        exact = score(self.shop, self.whole(order), self.objective)
-        self._offer_seconds = min(self._offer_seconds, perf_counter() - began)
-        return exact
+        whole, began = self.whole(order), perf_counter()
+        if self._latest is None or self._latest[0] != whole:
+            least = self._offer_seconds if self._latest else math.inf  # the first fills caches
+            self._latest = whole, score(self.shop, whole, self.objective)
+            self._offer_seconds = min(least, perf_counter() - began)
+            self._warn_if_slow()
+        return self._latest[1]
 
     def elapsed(self) -> float:
         return perf_counter() - self._began
@@ -113,12 +136,13 @@ class Run:
         jobs = tuple(map(int, order))
         if sorted(jobs) != list(range(self.jobs)):
             raise RuntimeError("A search returned an order that does not hold each job once.")
-        exact = self.score
-        if jobs != self.order:
+        if jobs == self.order:
+            exact = self.score
+        else:
             exact = self.evaluate(jobs)
             self._rested = perf_counter() + OFFER_REST * self._offer_seconds
         if self._is_fallback or exact < self.score:
-            self.order, self.score, self._is_fallback = jobs, exact, False
+            self.order, self._score, self._is_fallback = jobs, exact, False
 
     @property
     def wants_offer(self) -> bool:
@@ -129,11 +153,14 @@ class Run:
         """Record a proof that no schedule for the user's own numbers is below `bound`."""
         self.bound = max(self.bound, bound)
 
-    def over(self) -> bool:
-        """Report progress if that is due, and say whether the run must stop."""
+    def over(self, ahead: float = 0) -> bool:
+        """Report progress if that is due, and say whether the run must stop.
+
+        It must also if the next piece of work, which takes `ahead` seconds, would end too late.
+        """
         if perf_counter() - self._reported >= REPORT_SECONDS:
             self._report()
-        self.stop_reason = self.stop_reason or self._reason_to_stop()
+        self.stop_reason = self.stop_reason or self._reason_to_stop(ahead)
         return self.stop_reason is not None
 
     @contextmanager
@@ -194,12 +221,13 @@ class Run:
             self._trace, self._trace_stride = self._trace[::2], 2 * self._trace_stride
 
     def result(self) -> Result:
-        seconds = self.elapsed()
+        vars(self).pop("flat", None)  # it is large, and a run lingers until cycles are collected
+        exact, order, seconds = self.score, self.whole(self.order), self.elapsed()
         out_of_steps = self.steps is not None and self.steps_done >= self.steps
         return Result(
             shop=self.shop,
             objective=self.objective.name,
-            order=self.whole(self.order),
+            order=order,
             exact_bound=self.bound,
             method=self.options.method,
             backend=self.placement.credited.backend,
@@ -211,16 +239,26 @@ class Run:
             stop_reason=self.stop_reason or ("steps" if out_of_steps else "done"),
             runs=(RunSummary(self.seed, to_number(self.value), seconds),),
             trace=tuple(self._trace),
+            scores={(self.shop, self.objective.name, order): exact},
         )
 
-    def _reason_to_stop(self) -> StopReason | None:
+    def _reason_to_stop(self, ahead: float) -> StopReason | None:
         if not self._is_fallback:
             if self.value <= self.bound:
                 if not self._tie_is_settled or self._tie_is_settled(self.score):
                     return "optimal"
             elif self.options.target is not None and self.value <= self.options.target:
                 return "target"
-        return "time" if self.remaining() <= 0 else None
+        return "time" if self.remaining() <= ahead else None
+
+    def _warn_if_slow(self) -> None:
+        slow = max(SLOW_SECONDS, SLOW_SHARE * (self.seconds or math.inf))
+        if self._offer_seconds > slow and not self.is_pressed:
+            self.is_pressed = True
+            self.notify(
+                f"One evaluation of this shop takes about {self._offer_seconds:.1f} s, so a limit "
+                f"of {self.seconds:g} s leaves little or no time to search, and may be passed."
+            )
 
     def _report(self, notice: str | None = None) -> None:
         self._reported = perf_counter()
@@ -232,7 +270,7 @@ class Run:
             seed=self.seed,
             seconds=elapsed,
             done=max((min(used / total, 1.0) for used, total in budgets if total), default=None),
-            value=to_number(self.value),
+            value=to_number(self._score.value) if self._score else math.inf,
             lower_bound=to_number(self.bound),
             moves=self.moves,
             notice=notice,

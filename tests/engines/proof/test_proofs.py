@@ -36,7 +36,8 @@ def test_auto_proves_the_optimum_of_small_shops():
         assert result.stop_reason == "optimal"
 
 
-def test_a_search_on_rounded_times_proves_nothing():
+def test_a_search_on_rounded_times_proves_nothing(monkeypatch):
+    monkeypatch.setattr("pfsp_gpu.methods.openings.MOST_JOBS", 6)
     times = np.random.default_rng(0).random((7, 5))
     result = solve(times, steps=2000, backend="cpu")
     assert result.value == pytest.approx(reference.optimum(times.tolist()))

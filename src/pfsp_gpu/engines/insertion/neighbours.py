@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pfsp_gpu.model.evaluate import lateness
 from pfsp_gpu.model.order import Order
-from pfsp_gpu.search.flatten import flatten
+from pfsp_gpu.search.effort import kernel_seconds
 from pfsp_gpu.search.pricing import pricer
 from pfsp_gpu.search.run import Run
 
@@ -39,9 +39,10 @@ class Neighbours:
 
     def __init__(self, run: Run, until: float = math.inf) -> None:
         self._run, self._until = run, until
-        self._price = pricer(run, flatten(run.shop, run.objective))
+        self._price = pricer(run, run.flat)
         fitting = CELLS_PER_BATCH // (run.shop.jobs * sum(run.shop.machines))
         self._batch = min(max(fitting, BATCH_SIZES[0]), BATCH_SIZES[1])
+        self._seconds_per_job = kernel_seconds(run.flat) * self._batch / BATCH_SIZES[0] / run.jobs
 
     def insert_each(self, jobs: Order) -> Ints:
         """NEH: each job in turn takes the first best place among those before it."""
@@ -89,10 +90,12 @@ class Neighbours:
     ) -> Ints:
         """Cycle through the pairs of positions, taking each improvement as it comes."""
         run, jobs = self._run, len(order)
+        if self._over(jobs):
+            return order
         value = self._price(order[None])[0]
         pair, cycle_end = 0, jobs * jobs
         steps = run.steps if takes_steps else None
-        while pair < cycle_end and run.steps_done != steps and not self._over():
+        while pair < cycle_end and run.steps_done != steps and not self._over(jobs):
             steps_left = self._batch if steps is None else steps - run.steps_done
             pairs = np.arange(pair, min(pair + min(self._batch, steps_left), cycle_end))
             pair = int(pairs[-1]) + 1
@@ -114,7 +117,7 @@ class Neighbours:
         """The value with one job at each position; None if the time ran out."""
         values = []
         for first in range(0, len(order), self._batch):
-            if self._over():
+            if self._over(len(order)):
                 return None
             targets = np.arange(first, min(first + self._batch, len(order)))
             values.append(self._price(shifted(order, np.array([source]), targets)))
@@ -125,5 +128,6 @@ class Neighbours:
         late = lateness(run.shop, run.whole(order), run.objective)
         return {job for job, own in enumerate(run.free_jobs) if own in late}
 
-    def _over(self) -> bool:
-        return self._run.over() or self._run.elapsed() > self._until
+    def _over(self, jobs: int) -> bool:
+        """Whether there is no time for a batch of orders of so many jobs."""
+        return self._run.over(jobs * self._seconds_per_job) or self._run.elapsed() > self._until

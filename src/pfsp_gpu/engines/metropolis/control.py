@@ -10,6 +10,7 @@ from pfsp_gpu.engines.metropolis.cooling import Floats, Schedule
 from pfsp_gpu.engines.metropolis.task import Rules
 from pfsp_gpu.engines.metropolis.work import Work
 from pfsp_gpu.model.errors import InputError
+from pfsp_gpu.search.effort import kernel_seconds
 from pfsp_gpu.search.flat_shop import FlatShop
 from pfsp_gpu.search.pace import Pace
 from pfsp_gpu.search.run import Run
@@ -51,6 +52,7 @@ class Annealer:
         run.offer(orders[0])
         self.chains = run.prepare(lambda: work.start(device, orders, run.seed))
         self._pace, self._overhead = Pace(LONGEST_SLICE), math.inf
+        self._shortest = 2 * kernel_seconds(shop)  # a slice of one step, as far as is known
         self._began = run.elapsed()
         self._first_step, self._next_look = run.steps_done, run.steps_done + 1
 
@@ -61,13 +63,15 @@ class Annealer:
         """
         run, first = self._run, self._first_step
         last_step = None if self.steps is None else first + round((self.steps - first) * share)
-        while not run.over() and (steps := self._slice(last_step, share)):
+        while not run.over(self._shortest) and (steps := self._slice(last_step, share)):
             positions = self._positions(steps, schedule.span)
             levels = schedule.level(positions)
             temperatures = schedule.temperature(levels[:-1])
             with self._pace.timing(steps):
                 self.chains.advance(run.steps_done, temperatures, levels[1:] != levels[:-1])
             self._overhead = min(self._overhead, steps / self._pace.rate)
+            if self._shortest:
+                self._shortest = 2 / (steps + 1) * steps / self._pace.rate
             run.steps_done += steps
             run.moves += steps * run.chains
             # Under a budget of steps, what is offered must not depend on the clock.

@@ -1,7 +1,7 @@
 """Searches that leave no order out, and so can prove one optimal. They run on the CPU.
 
 `Prover` plans a depth-first search for the makespan of a plain shop. `try_every_order` serves any
-shop that `is_small`.
+shop that `is_small`. It ranks the orders with a kernel, and again exactly if that had to round.
 """
 
 from pfsp_gpu.engines.proof.control import ProofTurn, Prover

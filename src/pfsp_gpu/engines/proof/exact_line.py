@@ -71,12 +71,13 @@ class _Line:
         for stage, ready in zip(ticks.stages, free, strict=True):
             setup = stage.first_setups[0, job] if before is None else 0
             if before is not None and stage.setups is not None:
-                setup = stage.setups[stage.classes[before], stage.classes[job]]
+                setup = stage.setups.between(stage.classes[before], stage.classes[job])
             work = stage.durations[0, job] + setup
             stay = work - setup if ticks.setups_before_arrival else work
             end = _end(stage.hours, ready, work, end, stay)
             visits.append((end, stay))
-        ends = entry = end
+        ends: Array = end
+        entry = end
         for k, stage in reversed(list(enumerate(ticks.stages))):
             end, stay = visits[k]
             if stage.max_wait is not None:
@@ -91,10 +92,10 @@ def _end(hours: Hours | None, ready: Array, work: Array, arrival: Array, stay: A
     """The machine needs `work` from when it is ready, and the job must `stay` from its arrival."""
     if hours is None:
         end: Array = np.maximum(ready + work, arrival + stay)
-        return end
-    since, arrived = (_each(Hours.worked, hours, moment) for moment in (ready, arrival))
-    worked = np.maximum(since + work, arrived + stay)
-    end = np.maximum(_each(Hours.earliest, hours, worked), np.maximum(ready, arrival))
+    else:
+        since, arrived = (_each(Hours.worked, hours, moment) for moment in (ready, arrival))
+        worked = _end(None, since, work, arrived, stay)
+        end = np.max([_each(Hours.earliest, hours, worked), ready, arrival], axis=0)
     return end
 
 

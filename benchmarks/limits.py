@@ -1,0 +1,76 @@
+"""Short time limits on the largest shops: the time taken, the gain, and the memory."""
+
+import argparse
+import tracemalloc
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from common import hardware, table
+
+from pfsp_gpu import Shop, evaluate, solve
+
+DICE = np.random.default_rng(0)
+
+
+def times(*shape: int) -> np.ndarray:
+    return DICE.integers(1, 100, shape)
+
+
+def hybrid(jobs: int, stages: int) -> Shop:
+    return Shop(
+        times(jobs, stages),
+        machines=[3] * stages,
+        speeds=DICE.integers(7, 14, (stages, 3, jobs)) / 10,
+        release=DICE.integers(0, 10 * jobs, jobs),
+        setups=times(stages, jobs, jobs),
+    )
+
+
+CASES: dict[str, tuple[Callable[[], Shop], str]] = {
+    "20,000×50, 3 machines a stage": (
+        lambda: Shop(times(20_000, 50), machines=[3] * 50),
+        "makespan",
+    ),
+    "20,000×5, deteriorating": (
+        lambda: Shop(times(20_000, 5) / 100, deteriorating=True),
+        "flowtime",
+    ),
+    "20,000×20, 1,000 machines a stage": (
+        lambda: Shop(times(20_000, 20), machines=[1000] * 20),
+        "makespan",
+    ),
+    "2,000×5 hybrid, 20 million setups": (lambda: hybrid(2000, 5), "makespan"),
+}
+
+
+def rows(seconds: float) -> Iterator[list[object]]:
+    for name, (make, objective) in CASES.items():
+        options = {"objective": objective, "time": seconds, "backend": "cpu"}
+        result = solve(shop := make(), **options)
+        listed = evaluate(shop, range(shop.jobs), objective=objective)
+        gain = float(1 - result.exact.value / listed.exact.value)
+        shop = make()
+        tracemalloc.start()  # it slows the run, which gets more time to reach its search
+        solve(shop, **options | {"time": 10 * seconds})
+        peak = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        yield [name, objective, f"{result.seconds:.2f}", result.moves, f"{gain:.1%}", f"{peak:.0f}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=1)
+    print(hardware())
+    header = [
+        "shop",
+        "objective",
+        "took, s",
+        "moves",
+        "below the listed order",
+        "MB beside the shop",
+    ]
+    table(header, rows(parser.parse_args().seconds))
+
+
+if __name__ == "__main__":
+    main()
