@@ -20,7 +20,7 @@ def least_waste(run: Run, until: float) -> list[int]:
     Ties between stages, stops and fixed jobs are left for the evaluator to judge.
     """
     shop, ahead, order = run.flat, iter(run.order), []
-    stages = [_Stage(shop, stage) for stage in range(len(shop.stages))]
+    stages = [_Bank(shop, stage) for stage in range(len(shop.stages))]
     quickest = np.sum([stage.times.min(axis=0) for stage in stages], axis=0)
     window = list(islice(ahead, WINDOW))
     while window and run.elapsed() < until and not run.over():
@@ -37,7 +37,9 @@ def least_waste(run: Run, until: float) -> list[int]:
     return [*order, *window, *ahead]
 
 
-class _Stage:
+class _Bank:
+    """The machines of a stage, as far as the order is settled."""
+
     def __init__(self, shop: FlatShop, stage: int) -> None:
         count, first, step, column = shop.stages[stage]
         times = shop.durations[first : first + 1 + step * (count - 1)].astype(np.int64)

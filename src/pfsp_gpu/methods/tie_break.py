@@ -31,7 +31,7 @@ def breaking_ties(search: Search) -> Search:
             return
         run.reserve = SHARES[kind] * (run.seconds or 0)
         search(run)
-        if run.stop_reason not in ("interrupted", "target"):
+        if run.stop_reason not in ("interrupted", "target") and not run.is_unbeatable:
             _break_ties(run, SHARES[kind])
 
     return both

@@ -72,6 +72,7 @@ class Run:
         self.moves = 0
         self.steps_done = 0
         self.is_under_way = False  # whether beams have found an order; chains have `steps_done`
+        self.is_unbeatable = False  # whether no order has a better score, by any of its measures
         self.stop_reason: StopReason | None = None
         self._offer_seconds = exact_seconds(shop, self.objective)  # until one has been timed
         self._latest: tuple[Order, Score] | None = None  # evaluation

@@ -46,6 +46,7 @@ def try_every_order_exactly(run: Run) -> None:
         if run.over():
             return
     run.raise_bound(run.value)
+    run.is_unbeatable = True
 
 
 def rank_every_order(run: Run, shop: FlatShop) -> NDArray[np.int64] | None:

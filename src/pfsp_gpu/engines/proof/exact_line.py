@@ -62,6 +62,8 @@ class _Line:
         self._ticks = ticks = ticks_of(shop)
         self.per_unit = ticks.per_unit
         self.free = np.array(free_after_fixed(ticks), ticks.release.dtype)
+        # Many orders meet at the same moments, so each is looked up in the hours once.
+        self._remembered = cache(lambda function, hours: cache(partial(function, hours)))
 
     def add(self, orders: Array, free: Array) -> Array:
         """When the last job of each order ends. `free` is brought up to date."""
@@ -74,7 +76,7 @@ class _Line:
                 setup = stage.setups.between(stage.classes[before], stage.classes[job])
             work = stage.durations[0, job] + setup
             stay = work - setup if ticks.setups_before_arrival else work
-            end = _end(stage.hours, ready, work, end, stay)
+            end = self._end(stage.hours, ready, work, end, stay)
             visits.append((end, stay))
         ends: Array = end
         entry = end
@@ -84,25 +86,24 @@ class _Line:
                 end = np.maximum(end, entry - stage.max_wait)
             free[k] = entry if stage.blocking else end
             if k and ticks.stages[k - 1].is_tied:
-                entry = _each(started, stage.hours, end, stay) if stage.hours else end - stay
+                entry = self._each(started, stage.hours, end, stay) if stage.hours else end - stay
         return ends
 
+    def _end(
+        self, hours: Hours | None, ready: Array, work: Array, arrival: Array, stay: Array
+    ) -> Array:
+        """The machine has `work` from when it is ready, and the job must `stay` once it arrives."""
+        if hours is None:
+            end: Array = np.maximum(ready + work, arrival + stay)
+        else:
+            since, arrived = (self._each(Hours.worked, hours, at) for at in (ready, arrival))
+            worked = self._end(None, since, work, arrived, stay)
+            end = np.max([self._each(Hours.earliest, hours, worked), ready, arrival], axis=0)
+        return end
 
-def _end(hours: Hours | None, ready: Array, work: Array, arrival: Array, stay: Array) -> Array:
-    """The machine needs `work` from when it is ready, and the job must `stay` from its arrival."""
-    if hours is None:
-        end: Array = np.maximum(ready + work, arrival + stay)
-    else:
-        since, arrived = (_each(Hours.worked, hours, moment) for moment in (ready, arrival))
-        worked = _end(None, since, work, arrived, stay)
-        end = np.max([_each(Hours.earliest, hours, worked), ready, arrival], axis=0)
-    return end
-
-
-def _each(function: Callable[..., int], hours: Hours, *columns: Array) -> Array:
-    """Many orders meet at the same moments, so each is looked up once."""
-    once = cache(partial(function, hours))
-    return np.array(list(map(once, *(column.tolist() for column in columns))), columns[0].dtype)
+    def _each(self, function: Callable[..., int], hours: Hours, *columns: Array) -> Array:
+        found = map(self._remembered(function, hours), *(column.tolist() for column in columns))
+        return np.fromiter(found, self.free.dtype)
 
 
 class _GrowingLine:
