@@ -46,6 +46,7 @@ CASES: dict[str, tuple[Callable[[], Shop], str]] = {
 def rows(seconds: float) -> Iterator[list[object]]:
     for name, (make, objective) in CASES.items():
         options = {"objective": objective, "time": seconds, "backend": "cpu"}
+        solve(make(), **options)  # the first run compiles, or at least imports the compiler
         result = solve(shop := make(), **options)
         listed = evaluate(shop, range(shop.jobs), objective=objective)
         gain = float(1 - result.exact.value / listed.exact.value)

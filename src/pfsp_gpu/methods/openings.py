@@ -45,8 +45,9 @@ def every_order_will_do(run: Run) -> bool:
 
 def offer_rules(run: Run) -> FlatShop | None:
     """Offer the orders of the rules that suit the shop. Gives the shop, if the search goes on."""
-    until = _until(run, RULES_SHARE)
-    for order in _rule_orders(run):
+    orders = _rule_orders(run)
+    until = run.elapsed() + _until(run, RULES_SHARE)
+    for order in orders:
         _offer_rule(run, order)
         if run.over() or run.elapsed() > until:
             break

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.model.changeovers import Changeovers, in_blocks
+from pfsp_gpu.model.changeovers import Changeovers, in_blocks, possible_pairs
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.exact import Exact
 from pfsp_gpu.model.shop import Shop
@@ -65,34 +65,34 @@ def _whole_outlines(shop: Shop) -> Iterator[Outline]:
 def _setup_summaries(first: Exact | None, later: Changeovers | None, speeds: Floats) -> Floats:
     """[mean, least, greatest][job], of the setups that it can get."""
     jobs = speeds.shape[1]
-    parts = [_summary(first.floats(), ~np.isnan(speeds))] if first else []
+    parts = [_first_summary(first.floats(), ~np.isnan(speeds))] if first else []
     if later and jobs > 1:
         parts.append(_changeover_summary(later)[:, later.classes])
     if not parts:
         return np.zeros((3, jobs))
-    total, ways, least, greatest = _joined(parts)
-    return np.array([total / ways, least, greatest])
+    total, ways, least, greatest = np.swapaxes(parts, 0, 1)
+    return np.array([total.sum(axis=0) / ways.sum(axis=0), least.min(axis=0), greatest.max(axis=0)])
 
 
 def _changeover_summary(later: Changeovers) -> Floats:
-    sizes = np.bincount(later.classes)
-    classes = np.arange(len(sizes))
-    blocks = (classes[block] for block in in_blocks(len(sizes)))
-    return _joined(
-        [_summary(later.rows(b), sizes[b, None] - (b[:, None] == classes)) for b in blocks]
-    )
+    """[total, count, least, greatest][class], over all the jobs that can come before."""
+    sizes, possible = np.bincount(later.classes), possible_pairs(later.classes)
+    ticks, total = later.table.ticks, np.zeros(len(sizes))
+    for block in in_blocks(len(sizes)):
+        before = np.arange(len(sizes))[block]
+        rows = later.floats(later.rows(before))
+        total[block] -= rows[:, block].diagonal()  # no job follows itself
+        total += np.einsum("a,ab->b", sizes[block].astype(float), rows)
+    greatest = ticks.max(axis=0, where=possible, initial=0)
+    least = ticks.min(axis=0, where=possible, initial=greatest.max())
+    ways = np.full(len(sizes), sizes.sum() - 1)
+    return np.array([total, ways, later.floats(least), later.floats(greatest)])
 
 
-def _summary(setups: Floats, ways: NDArray[Any]) -> Floats:
-    """[total, ways, least, greatest][column], where each setup can come about in so many ways."""
-    least = setups.min(axis=0, where=ways > 0, initial=np.inf)
-    greatest = setups.max(axis=0, where=ways > 0, initial=0)
-    return np.array([(setups * ways).sum(axis=0), ways.sum(axis=0), least, greatest])
-
-
-def _joined(summaries: list[Floats]) -> Floats:
-    total, ways, least, greatest = np.swapaxes(summaries, 0, 1)
-    return np.array([total.sum(axis=0), ways.sum(axis=0), least.min(axis=0), greatest.max(axis=0)])
+def _first_summary(setups: Floats, possible: NDArray[np.bool_]) -> Floats:
+    """[total, count, least, greatest][job]"""
+    own = np.where(possible, setups, np.nan)
+    return np.array([np.nansum(own, 0), possible.sum(axis=0), np.nanmin(own, 0), np.nanmax(own, 0)])
 
 
 def johnson_order(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.intp]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
-from pfsp_gpu.model.exact import Exact, exact_array, exact_number
+from pfsp_gpu.model.exact import Exact, exact_array, exact_number, in_floats
 from pfsp_gpu.model.limits import check_changeovers
 from pfsp_gpu.model.names import text_of
 from pfsp_gpu.model.rows import Row, Rows, checked_rows
@@ -30,14 +30,17 @@ class Changeovers(NamedTuple):
     table: Exact  # [previous job's class][next job's class]
     classes: Indices  # [job]
 
-    def rows(self, before: Indices) -> NDArray[np.float64]:
-        """The times after each of these classes. A job cannot follow itself, and such a cell often
+    def rows(self, before: Indices) -> NDArray[Any]:
+        """The ticks after each of these classes. A job cannot follow itself, and such a cell often
         holds a huge number, so it is 0 here.
         """
-        rows = self.table.part(before).floats()
+        rows: NDArray[Any] = self.table.ticks[before]
         alone = np.flatnonzero(np.bincount(self.classes)[before] == 1)
         rows[alone, before[alone]] = 0
         return rows
+
+    def floats(self, ticks: NDArray[Any]) -> NDArray[np.float64]:
+        return in_floats(ticks, self.table.per_unit)
 
 
 class _Rule(NamedTuple):

@@ -39,14 +39,7 @@ class Exact:
 
     def floats(self) -> NDArray[np.float64]:
         """The nearest floats, with NaN for a missing number."""
-        ticks = self.ticks if self.per_unit < 2**53 else self.ticks.astype(object)
-        floats = np.asarray(ticks / self.per_unit, dtype=np.float64)
-        floats[self.missing] = np.nan
-        return floats
-
-    def part(self, index: Any) -> "Exact":
-        """Some of the numbers, in the same unit."""
-        return Exact(self.ticks[index], self.per_unit, self.missing[index])
+        return np.where(self.missing, np.nan, in_floats(self.ticks, self.per_unit))
 
     def fractions(self) -> NDArray[np.object_]:
         """The numbers themselves, with None for a missing one."""
@@ -111,6 +104,13 @@ def exact_number(value: Any, what: str) -> Fraction:
         return Fraction(*_ratio(value))
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
+
+
+def in_floats(ticks: NDArray[Any], per_unit: int) -> NDArray[np.float64]:
+    """The nearest floats, in a new array."""
+    if per_unit == 1:
+        return ticks.astype(np.float64)
+    return np.asarray((ticks if per_unit < 2**53 else ticks.astype(object)) / per_unit, np.float64)
 
 
 def to_number(value: Fraction) -> Number:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pfsp_gpu.model.changeovers import in_blocks
+from pfsp_gpu.model.changeovers import Changeovers, in_blocks
 from pfsp_gpu.model.decoder import decodings
 from pfsp_gpu.model.deteriorating import log_times
 from pfsp_gpu.model.evaluate import end_times
@@ -134,8 +134,8 @@ class _Setups:
 
     def __init__(self, shop: Shop, kept: Indices) -> None:
         self._shop, self._kept, exact = shop, kept, shop.exact
-        self._tables = list(zip(exact.first_setups, exact.between_jobs, strict=True))
-        used = np.array([any(pair) for pair in self._tables])
+        self._later = [(stage, later) for stage, later in enumerate(exact.between_jobs) if later]
+        used = np.array(list(map(any, zip(exact.first_setups, exact.between_jobs, strict=True))))
         self.columns = np.where(used, used.cumsum() - 1, used.sum())  # [stage]
         # A job for each row after the first ones, and each job's class among those rows.
         self._samples, self.classes = kept if any(exact.setups) else kept[:1], kept[:0]
@@ -148,43 +148,38 @@ class _Setups:
     def longest(self) -> Floats:
         """[stage][job]"""
         longest = np.zeros((self._shop.stages, len(self._kept)))
-        for stage, _, rows in self._blocks():
-            longest[stage] = np.maximum(longest[stage], rows.max(axis=0))
+        for stage, rows in self._first_rows():
+            longest[stage] = rows.max(axis=0)
+        for stage, later in self._later:
+            before = later.classes[self._samples]
+            blocks = [later.rows(before[block]).max(axis=0) for block in in_blocks(len(before))]
+            most = later.floats(np.max(blocks, axis=0))[later.classes[self._kept]]
+            longest[stage] = np.maximum(longest[stage], most)
         return longest
 
     def table(self, scale: float, dtype: Any) -> NDArray[Any]:
-        shape = (
-            max(self._shop.machines) + len(self._samples),
-            len(self._kept),
-            self.columns.max() + 1,
-        )
-        table = np.zeros(shape if self._shop.has_setups else (0, 0, 0), dtype)
-        for stage, row, rows in self._blocks():
-            table[row : row + len(rows), :, self.columns[stage]] = np.rint(rows * scale)
+        if not self._shop.has_setups:
+            return np.zeros((0, 0, 0), dtype)
+        widest, count = max(self._shop.machines), len(self._samples)
+        table = np.zeros((widest + count, len(self._kept), self.columns.max() + 1), dtype)
+        for stage, rows in self._first_rows():
+            table[: len(rows), :, self.columns[stage]] = np.rint(rows * scale)
+        for block in in_blocks(count):
+            for stage, later in self._later:
+                rows = self._after(later, self._samples[block])
+                rows *= scale
+                table[widest:][block, :, self.columns[stage]] = np.rint(rows, out=rows)
         return table
 
-    def _blocks(self) -> Iterator[tuple[int, int, Floats]]:
-        """A stage, a row of the table, and some rows from there on."""
-        shop, kept = self._shop, self._kept
-        follows_fixed = len(kept) < shop.jobs
-        for stage, (first, later) in enumerate(self._tables):
-            if first and not follows_fixed:
-                yield stage, 0, first.floats()[:, kept]
-            if later and follows_fixed:
-                yield (
-                    stage,
-                    0,
-                    later.rows(later.classes[list(shop.fixed[-1:])])[:, later.classes[kept]],
-                )
-        for block in in_blocks(len(self._samples)):
-            for stage, (_, later) in enumerate(self._tables):
-                if later:
-                    rows = later.rows(later.classes[self._samples[block]])
-                    yield (
-                        stage,
-                        max(shop.machines) + block.start,
-                        rows.take(later.classes[kept], axis=1),
-                    )
+    def _first_rows(self) -> Iterator[tuple[int, Floats]]:
+        shop = self._shop
+        if len(self._kept) < shop.jobs:  # the first job follows the fixed ones
+            return ((k, self._after(later, np.array(shop.fixed[-1:]))) for k, later in self._later)
+        firsts = enumerate(shop.exact.first_setups)
+        return ((k, first.floats()[:, self._kept]) for k, first in firsts if first)
+
+    def _after(self, later: Changeovers, jobs: Indices) -> Floats:
+        return later.floats(later.rows(later.classes[jobs]).take(later.classes[self._kept], axis=1))
 
 
 def _ticks_per_unit(shop: Shop, longest: float, typical: float) -> tuple[float, bool]:
