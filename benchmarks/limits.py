@@ -46,16 +46,21 @@ CASES: dict[str, tuple[Callable[[], Shop], str]] = {
 def rows(seconds: float) -> Iterator[list[object]]:
     for name, (make, objective) in CASES.items():
         options = {"objective": objective, "time": seconds, "backend": "cpu"}
-        solve(make(), **options)  # the first run compiles, or at least imports the compiler
-        result = solve(shop := make(), **options)
+        solve(shop := make(), **options)  # the first run compiles, or at least imports the compiler
+        result = solve(shop, **options)
         listed = evaluate(shop, range(shop.jobs), objective=objective)
         gain = float(1 - result.exact.value / listed.exact.value)
-        shop = make()
-        tracemalloc.start()  # it slows the run, which gets more time to reach its search
-        solve(shop, **options | {"time": 10 * seconds})
-        peak = tracemalloc.get_traced_memory()[1] / 2**20
-        tracemalloc.stop()
-        yield [name, objective, f"{result.seconds:.2f}", result.moves, f"{gain:.1%}", f"{peak:.0f}"]
+        memory = f"{megabytes(make(), 10 * seconds):.0f}" if shop.has_setups else ""
+        yield [name, objective, f"{result.seconds:.2f}", result.moves, f"{gain:.1%}", memory]
+
+
+def megabytes(shop: Shop, seconds: float) -> float:
+    """Tracing slows the run, which needs more time to reach its search."""
+    tracemalloc.start()
+    solve(shop, time=seconds, backend="cpu")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
 
 
 def main() -> None:

@@ -74,12 +74,9 @@ def _rule_orders(run: Run) -> rules.Orders:
     chosen += [rules.edd] * (shop.exact.due is not None)
     chosen += [rules.erd] * (shop.exact.release is not None)
     if run.seconds is not None:
-        if shop.deteriorating:  # the last ends dwarf all others
-            chosen.insert(0, rules.dannenbring)
-        elif not objective.is_makespan and objective.kind != "flowtime":
-            chosen.insert(0, rules.edd)
-        elif shop.exact.release:
-            chosen.insert(0, rules.erd)
+        first = [rules.dannenbring] * shop.deteriorating  # there the last ends dwarf all others
+        first += [rules.edd] * (not objective.is_makespan and objective.kind != "flowtime")
+        chosen = first + [rules.erd] * (shop.exact.release is not None) + chosen
     return (next(rule(outline)) for rule in dict.fromkeys(chosen))
 
 

@@ -27,7 +27,7 @@ def exact_seconds(shop: Shop, objective: Objective) -> float:
 def kernel_seconds(shop: FlatShop) -> float:
     """For a vector of orders, from scratch. A line takes too little to count."""
     machines = 0 if shop.is_line else int(shop.stages[:, MACHINES].sum())
-    return 6e-9 * shop.jobs.shape[1] * machines * len(shop.decodings)
+    return 6e-9 * (shop.job_count + shop.fixed_count) * machines * len(shop.decodings)
 
 
 def _microseconds(section: tuple[Stage, ...]) -> float:
