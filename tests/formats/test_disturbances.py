@@ -124,6 +124,60 @@ def a_table_of_releases_below(case):
     return case.as_text([*case.rows, [], ["Job", "Release"], *releases])
 
 
+def merged_due_dates(case):
+    due = case.add_due()
+    case.meant["due"], column = [due[0], due[0], *due[2:]], len(case.rows[0])
+    span = {"start_row": 2, "end_row": 3, "start_column": column, "end_column": column}
+    return case.as_workbook(lambda sheet: sheet.merge_cells(**span))
+
+
+def a_cell_with_no_value(case):
+    """No reading can be right, so what is meant is a shop that the file cannot give."""
+    case.meant["due"] = [date + 1 for date in case.add_due()]
+    row = case.dice.choice(case.rows[1:])
+    row[case.dice.randrange(1, len(row))] = case.dice.choice(["#N/A", "#REF!", "=B2*2"])
+    return case.as_workbook(lambda sheet: None)
+
+
+def a_hidden_column_and_row(case):
+    case.add_column(["calc", "Helper"], lambda _: case.dice.randint(5, 60))
+
+    def hide(sheet):
+        sheet.column_dimensions[sheet.cell(1, len(case.rows[0])).column_letter].hidden = True
+        sheet.row_dimensions[case.dice.randint(2, 5)].hidden = True
+
+    return case.as_workbook(hide)
+
+
+def a_researchers_layout(case):
+    jobs, stages, times = len(case.times), len(case.times[0]), case.times
+    lines = [" ".join(map(str, row)) for row in times]
+    commas = " | ".join(line.replace(" ", ", ") for line in lines)
+    numbered = "\n".join(f"{k} {line}" for k, line in enumerate(lines, 1))
+    columns = " ".join(map(str, range(1, stages + 1)))
+    texts = [
+        f"nbJobs = {jobs};\nnbMchs = {stages};\nOpDurations = {times};",
+        f"n = {jobs}; m = {stages};\np = [| {commas} |];",
+        f"param n := {jobs};\nparam m := {stages};\nparam p : {columns} :=\n{numbered} ;",
+        f'{{"num_jobs": {jobs}.0, "num_machines": {stages}, "times": {times}}}',
+        "\n".join([f"{jobs} {stages}", *(line.replace(" ", "\t", 1) for line in lines)]),
+    ]
+    return case.dice.choice(texts).encode()
+
+
+def setups_after_the_times(case):
+    jobs, stages = len(case.times), len(case.times[0])
+    case.meant["setups"] = setups = [
+        [[case.dice.randint(1, 9) * (a != b) for a in range(jobs)] for b in range(jobs)]
+        for _ in range(stages)
+    ]
+    blocks = ["\n".join(" ".join(map(str, row)) for row in each) for each in (case.times, *setups)]
+    head, caption = case.dice.choice(
+        [(f"{jobs} {stages}", "Setup times"), (f"n = {jobs}\nm = {stages}\np =", "setup =")]
+    )
+    return "\n".join([head, blocks[0], "", caption, "\n\n".join(blocks[1:])]).encode()
+
+
 DISTURBANCES = [
     nothing,
     predecessors,
@@ -135,8 +189,14 @@ DISTURBANCES = [
     names_on_first_rows,
     whole_numbers_with_a_point,
     a_table_of_releases_below,
+    merged_due_dates,
+    a_cell_with_no_value,
+    a_hidden_column_and_row,
+    a_researchers_layout,
+    setups_after_the_times,
 ]
 ALWAYS_READ = [nothing, machine_counts, names_on_first_rows, whole_numbers_with_a_point]
+ALWAYS_READ += [merged_due_dates, a_hidden_column_and_row, a_researchers_layout]
 
 
 @pytest.mark.parametrize("disturb", DISTURBANCES, ids=lambda disturb: disturb.__name__)

@@ -350,3 +350,13 @@ def test_a_long_form_of_bare_numbers_needs_the_option(save):
 def test_several_tables_are_several_shops(save, text):
     shops = read_all(save(text), rows="jobs")
     assert [(s.name, s.times.tolist()) for s in shops] == [("shop-1", TIMES), ("shop-2", TIMES)]
+
+
+def test_a_size_in_words_is_no_part_of_a_table_with_two_columns(save):
+    shop = read(save("jobs 3 / machines 2 / 7 1 / 1 5 / 2 8"))
+    assert (shop.times.tolist(), shop.machines) == ([[7, 1], [1, 5], [2, 8]], (1, 1))
+
+
+def test_a_very_long_row_is_refused_before_its_labels_are_read(save):
+    with pytest.raises(InputError, match="row 1: it is past the limit of 21,000 columns"):
+        read(save("Job," + "Saw," * 30_000 + " / A," + "1," * 30_000))

@@ -111,7 +111,7 @@ def _lines(grid: Grid) -> Iterator[_Line]:
 
 
 def _is_header(cells: list[Cell], grid: Grid) -> bool:
-    labels = [understand(str(cell)) for cell in cells]
+    labels = [understand(str(cell)) for cell in cells[:1000]]
     if sum(label.is_stage or (label.role == "job" and label.indexed) for label in labels) > 1:
         return True
     sizes = {label.role for label in labels[:2]} == {"job", "machine"} and len(cells) == 2

@@ -48,7 +48,7 @@ class Label:
         return self.role == "work" or (self.role in ("machine", "step") and self.indexed)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def understand(text: str) -> Label:
     text = text[:100].strip()
     if text in ("#", "№", "N°", "Nº", "n°"):

@@ -43,7 +43,7 @@ class Measure:
         return bool(self.unit) or self.needs_quantity
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def measure_in(label: str) -> Measure:
     readings = [_measure_in(text) for text in (label, spaced(label))]
     return next((found for found in readings if found.is_stated), readings[0])

@@ -69,7 +69,7 @@ def word_pattern() -> re.Pattern[str]:
     return re.compile(rf"\d+|[^\W\d_{_CJK}]+|{longest_first}|\w(?<!_)")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**15)
 def _entries_for(word: str) -> tuple[str, ...]:
     """The entries that would cover a word, the closest first."""
     cuts = range(len(word), 1, -1)

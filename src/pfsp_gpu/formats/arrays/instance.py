@@ -8,8 +8,8 @@ import numpy as np
 
 from pfsp_gpu.formats.arrays.array import Array, Axis, span
 from pfsp_gpu.formats.arrays.matrix import (
+    Arrangement,
     Positions,
-    View,
     holds_routes,
     pointed_to,
     views,
@@ -121,7 +121,7 @@ def _listed_over(array: Array) -> str:
 class _Reading:
     """The shop that results if the times lie in one way."""
 
-    def __init__(self, times: Array, others: Sequence[Array], view: View) -> None:
+    def __init__(self, times: Array, others: Sequence[Array], view: Arrangement) -> None:
         self._times, self._others, self._view = times, others, view
         self._lengths = dict(zip(("job", "machine"), view.times.shape, strict=True))
         self._labels = {"job": view.jobs.labels, "machine": view.stages.labels}

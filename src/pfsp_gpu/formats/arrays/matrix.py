@@ -20,7 +20,7 @@ _MAY_BE_TIMES = ("", "job", "task", "machine", "step", "instance", "other")
 
 
 @dataclass(frozen=True)
-class View:
+class Arrangement:
     """The times of an array, as [job][stage]."""
 
     form: str
@@ -54,7 +54,7 @@ def positions_in(array: Array) -> Positions:
     return np.arange(len(array.cells)).reshape(array.shape)
 
 
-def views(array: Array, jobs: int | None, stages: int | None) -> dict[Rows, View]:
+def views(array: Array, jobs: int | None, stages: int | None) -> dict[Rows, Arrangement]:
     """By what its rows are. The sizes are those that the file states."""
     at, shape = positions_in(array), array.shape
     if len(shape) == 1 or (len(shape) == 2 and 1 in shape and 1 not in (jobs or 1, stages or 1)):
@@ -94,14 +94,14 @@ def _over(labels: Sequence[str]) -> str:
     return "job" if roles == {"one job"} else "machine" if roles == {"stage"} else ""
 
 
-def _both_ways(at: Positions, down: Axis, across: Axis) -> dict[Rows, View]:
+def _both_ways(at: Positions, down: Axis, across: Axis) -> dict[Rows, Arrangement]:
     return {
-        "jobs": View("a row for each job", at, down, across),
-        "machines": View("a row for each machine", at.T, across, down),
+        "jobs": Arrangement("a row for each job", at, down, across),
+        "machines": Arrangement("a row for each machine", at.T, across, down),
     }
 
 
-def _flat(array: Array, jobs: int | None, stages: int | None) -> dict[Rows, View]:
+def _flat(array: Array, jobs: int | None, stages: int | None) -> dict[Rows, Arrangement]:
     count = len(array.cells)
     jobs, stages = jobs or (stages and count // stages), stages or (jobs and count // jobs)
     if not (jobs and stages):
@@ -116,20 +116,20 @@ def _flat(array: Array, jobs: int | None, stages: int | None) -> dict[Rows, View
         )
     at = np.arange(count)
     down = array.axes[0] if array.shape == (jobs,) else Axis(jobs)
-    by_jobs = View("listed job by job", at.reshape(jobs, stages), down, Axis(stages))
+    by_jobs = Arrangement("listed job by job", at.reshape(jobs, stages), down, Axis(stages))
     by_machines = replace(by_jobs, form="listed machine by machine", times=at.reshape(-1, jobs).T)
     return {"jobs": by_jobs, "machines": by_machines}
 
 
-def _pairs(array: Array, machines: Positions, times: Positions) -> dict[Rows, View]:
+def _pairs(array: Array, machines: Positions, times: Positions) -> dict[Rows, Arrangement]:
     routes = [[array.cells[k] for k in row] for row in machines.tolist()]
     if not all(is_route(route) or not any(map(is_number, route)) for route in routes):
         return {}
     form = "(machine, time) pairs for each job"
-    return {"jobs": View(form, times, array.axes[0], Axis(times.shape[1]), routes=machines)}
+    return {"jobs": Arrangement(form, times, array.axes[0], Axis(times.shape[1]), routes=machines)}
 
 
-def _triples(array: Array) -> dict[Rows, View]:
+def _triples(array: Array) -> dict[Rows, Arrangement]:
     """A row for each operation: two indices and a time."""
     if array.shape[1] != 3:
         return {}
@@ -157,7 +157,7 @@ def _counts_up(cells: list[str]) -> bool:
     return len(cells) > 2 and is_route(cells) and numbers == sorted(numbers, key=lambda n: n or 0)
 
 
-def _with_ids(array: Array, jobs: int | None, stages: int | None) -> dict[Rows, View]:
+def _with_ids(array: Array, jobs: int | None, stages: int | None) -> dict[Rows, Arrangement]:
     at, (height, width) = positions_in(array), array.shape
     found = _both_ways(at[:, 1:], Axis(height), Axis(width - 1))
     if stages == width - 1 and jobs in (None, height):

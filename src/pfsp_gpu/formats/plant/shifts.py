@@ -31,7 +31,7 @@ _LONGEST_BREAK = 2 * 3600
 _NO_WORK = ("break", "downtime", "closed")
 
 
-class _Period(NamedTuple):
+class _Stretch(NamedTuple):
     machine: str | None
     days: frozenset[int]
     start: int  # in seconds from the midnight before it
@@ -60,7 +60,7 @@ def add_shifts(draft: Draft, grids: list[Grid], route: Route) -> None:
         draft.fields["shifts"] = [shift.as_row() for shift in shifts]
 
 
-def _periods(draft: Draft, form: Form, route: Route) -> Iterator[_Period]:
+def _periods(draft: Draft, form: Form, route: Route) -> Iterator[_Stretch]:
     all_breaks = mentions(name_of(form), "break")
     if not (form.rows or all_breaks):
         raise InputError(
@@ -80,7 +80,7 @@ def _periods(draft: Draft, form: Form, route: Route) -> Iterator[_Period]:
         length = (ends[row] - start) % _DAY or _DAY
         is_break = all_breaks or any(_says_break(column, row, length) for column in remarks)
         week = days[row] if days else frozenset(range(7))
-        yield _Period(machine, week, start, start + length, is_break, places(columns, row))
+        yield _Stretch(machine, week, start, start + length, is_break, places(columns, row))
         draft.account.use(f"{'breaks' if is_break else 'shifts'} from {form.name}")
 
 
@@ -112,7 +112,7 @@ def _refuse_heading_of_breaks(form: Form) -> None:
             )
 
 
-def _hours_of(machine: str, shifts: list[_Period], breaks: list[_Period]) -> Iterator[_Period]:
+def _hours_of(machine: str, shifts: list[_Stretch], breaks: list[_Stretch]) -> Iterator[_Stretch]:
     """A machine's shifts, day by day, without its breaks. These go by the day of their shift."""
     own = [shift for shift in shifts if shift.machine == machine]
     for shift in own or [shift for shift in shifts if shift.machine is None]:
@@ -127,7 +127,7 @@ def _hours_of(machine: str, shifts: list[_Period], breaks: list[_Period]) -> Ite
                         "day before. Write the days on which its shifts start."
                     )
             for start, end in without([(shift.start, shift.end)], stops):
-                yield _Period(machine, frozenset([day]), start, end, False, shift.place)
+                yield _Stretch(machine, frozenset([day]), start, end, False, shift.place)
 
 
 def _days(column: JobCells) -> Iterator[frozenset[int]]:

@@ -8,12 +8,15 @@ from itertools import compress, count, groupby, pairwise, zip_longest
 from statistics import mode
 
 from pfsp_gpu.formats.grid import Cell, Grid, GridRow, Name, NoShopError, are_plain, check_cells
-from pfsp_gpu.formats.labels import same_series, understand
+from pfsp_gpu.formats.labels import same_series, stated_sizes, understand
 from pfsp_gpu.formats.layout import DATED_OR_WEIGHTED
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.tables.header import Body, find_header
 from pfsp_gpu.formats.tables.table import Table
 from pfsp_gpu.model.errors import InputError
+from pfsp_gpu.model.limits import MAX_JOBS
+
+_MOST_COLUMNS = MAX_JOBS + 1000
 
 _Patterns = dict[int, tuple[int, ...]]
 """For each row number, the columns that hold numbers."""
@@ -26,7 +29,11 @@ def find_tables(grid: Grid) -> list[Table]:
         if not rows or not head.cells:
             raise InputError("there are no numbers.")
         return [_rectangle(grid, list(map(str, head.cells)), rows)]
-    check_cells(len(grid.rows) * max(len(row.cells) for row in grid.rows))
+    widest = max(grid.rows, key=lambda row: len(row.cells))
+    if len(widest.cells) > _MOST_COLUMNS:
+        raise InputError(f"row {widest.number}: it is past the limit of {_MOST_COLUMNS:,} columns.")
+    check_cells(len(grid.rows) * len(widest.cells))
+    grid = _with_size_as_title(grid)
     numeric = cache(is_number)
     patterns = {
         number: tuple(
@@ -40,6 +47,16 @@ def find_tables(grid: Grid) -> list[Table]:
     if not tables:
         raise NoShopError(f"row {grid.rows[-1].number}: the file ends without a row of times.")
     return tables
+
+
+def _with_size_as_title(grid: Grid) -> Grid:
+    """The rows "jobs 3" and "machines 2" would pass for part of a table with two columns."""
+    pairs = [row.cells for row in grid.rows[:2] if len(row.cells) == 2]
+    words = [str(cell) for cells in pairs for cell in cells]
+    if len(grid.rows) < 3 or len(pairs) < 2 or not all(map(is_number, words[1::2])):
+        return grid
+    title = GridRow(grid.rows[0].number, [" ".join(words)])
+    return replace(grid, rows=[title, *grid.rows[2:]]) if stated_sizes(" ".join(words)) else grid
 
 
 def _blocks(rows: list[GridRow], patterns: _Patterns) -> Iterator[list[GridRow]]:
