@@ -108,7 +108,11 @@ def test_machine_counts_are_read(save, text):
 
 
 @pytest.mark.parametrize(
-    "row", ["Speed,1,1.5,2", "Operators,2,1,3", "Capacity,2,1,3", "Machines,2,0,many"]
+    "row",
+    [
+        *("Speed,1,1.5,2", "Operators,2,1,3", "Capacity,2,1,3", "Machines,2,0,many", "Qty,2,1,3"),
+        *("Cost/h,40,65,50", "Available,480,480,420", "Median,12,10,14", "Number,2,1,3"),
+    ],
 )
 def test_a_row_about_the_machines_is_refused_until_it_is_left_out(save, row):
     path = save(table(more=f" / {row}"))

@@ -42,7 +42,13 @@ def test_what_is_left_is_named(save, text, named):
 
 @pytest.mark.parametrize(
     ("below", "label"),
-    [(f"Setup times / {TABLE}", "Setup times"), ("Job,Release / A,5 / B,6 / C,7", "Release")],
+    [
+        (f"Setup times / {TABLE}", "Setup times"),
+        ("Job,Release / A,5 / B,6 / C,7", "Release"),
+        ("From,To,Minutes / A,C,20 / C,B,10", "From"),
+        ("Changeover between jobs: 15 min", "Changeover between jobs: 15 min"),
+        ("Machine,Count / Cut,2 / Sew,3", "Count"),
+    ],
 )
 def test_what_would_lengthen_the_plan_must_be_left_out_by_name(save, below, label):
     path = save(f"{TABLE} /  / {below}")
@@ -56,3 +62,11 @@ def test_a_reader_cannot_be_silent_about_cells_that_it_has_not_seen():
     places = leftovers(grid, [grid.area(range(1, 41, 2), 0)], Omissions())
     assert places[:2] == ["column 2 in rows 1-39", "row 2"]
     assert places[MOST_NAMED:] == ["9 more rows and columns"]
+
+
+def test_a_grid_of_the_jobs_is_refused_under_the_table_or_beside_it(save):
+    grid = [",A,B,C", "A,0,2,3", "B,4,0,6", "C,7,1,0"]
+    beside = map(",,".join, zip(TABLE.split(" / "), grid, strict=True))
+    for text in f"{TABLE} /  / {' / '.join(grid)}", " / ".join(beside):
+        with pytest.raises(InputError, match="this grid looks like setup times"):
+            read(save(text))

@@ -134,3 +134,8 @@ def test_a_start_is_never_lost_and_an_interruption_gives_an_order(method):
 def test_a_deadline_cuts_a_heuristic_short(method, objective):
     result = solve(generate(3000, 20), method=method, objective=objective, time=0.1)
     assert result.stop_reason == "time"
+
+
+def test_the_first_order_for_a_weighted_sum_heeds_the_weights():
+    shop = Shop(np.arange(1, 41)[:, None] * [1, 1], weight=np.arange(1, 41) ** 2, machines=[1, 2])
+    assert solve(shop, objective="flowtime", steps=0).order == tuple(range(40))[::-1]

@@ -13,17 +13,12 @@ import numpy as np
 
 from pfsp_gpu.formats.choices import Omissions, as_option
 from pfsp_gpu.formats.grid import Area, Cell, Grid, GridRow, on_sheet
-from pfsp_gpu.formats.labels import understand
-from pfsp_gpu.formats.numerals import is_number, rough
+from pfsp_gpu.formats.numerals import is_number
+from pfsp_gpu.formats.vital import refuse_vital
 from pfsp_gpu.model.errors import InputError, quoted
 
 MOST_NAMED = 12  # places in one grid; the rest are counted
 _SHORT_RUN = 3  # so many rows are named one by one
-# A plan that left these out would look right, and be too short.
-_VITAL = {
-    "setup": "setup times. Put them on a sheet Changeovers of a workbook",
-    "release": "release dates. Put them in a column Release beside the times",
-}
 
 
 def leftovers(grid: Grid, areas: Iterable[Area], ignore: Omissions) -> list[str]:
@@ -35,11 +30,11 @@ def leftovers(grid: Grid, areas: Iterable[Area], ignore: Omissions) -> list[str]
     places = list(dict.fromkeys(_named(grid, pairs)))
     pairs = [pair for pair in pairs if pair[0].number not in grid.named]
     places += _columns([pair for pair in pairs if pair[1]])
+    with on_sheet(grid):
+        refuse_vital(grid, pairs, ignore)
     for is_used, run in groupby(pairs, lambda pair: bool(pair[1])):
         if not is_used:
             rows = [row for row, _ in run]
-            with on_sheet(grid):
-                _refuse_vital(grid, rows, ignore)
             places += _rows(rows, is_title=rows[0] is grid.rows[0])
     if len(places) > MOST_NAMED:
         kind = "values" if grid.named else "rows and columns"
@@ -99,23 +94,6 @@ def _rows(run: Sequence[GridRow], is_title: bool) -> list[str]:
         return [f"row {name or row.number}" for name, row in zip(names, run, strict=True)]
     caption = f" ({', '.join(words)[:40]})" if (words := _words(run[0])) else ""
     return [f"rows {run[0].number}-{run[-1].number}{caption}"]
-
-
-def _refuse_vital(grid: Grid, run: Sequence[GridRow], ignore: Omissions) -> None:
-    """A caption that is given to --ignore stands for the rows under it."""
-    for position, row in enumerate(run):
-        words = _words(row)
-        for label in [" ".join(words)] if grid.separator == " " else words:
-            meaning = understand(label)
-            if ignore.has(label) or meaning.role not in _VITAL or meaning.abbreviated:
-                continue
-            below = (rough(cell) for other in run[position : position + 4] for cell in other.cells)
-            if sum(map(bool, below)) > (meaning.role == "release"):  # "Release 2" may be a version
-                raise InputError(
-                    f"row {row.number}: {quoted(label)} is not part of the table, but looks like "
-                    f"{_VITAL[meaning.role]}, or plan without them: "
-                    f"{as_option('--ignore', [label])}."
-                )
 
 
 def _has_numbers(row: GridRow) -> bool:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from pfsp_gpu.engines.insertion import Neighbours
 from pfsp_gpu.engines.proof import MOST_JOBS, is_small, try_every_order
 from pfsp_gpu.methods import rules
@@ -70,6 +72,9 @@ def offer_insertion(run: Run, shop: FlatShop) -> None:
 def _rule_orders(run: Run) -> rules.Orders:
     """The clock may allow only one, so under a time limit the most promising comes first."""
     shop, objective, outline = run.shop, run.objective, next(rules.outlines(run.shop))
+    if shop.exact.weight and not objective.is_makespan:  # Smith's rule: a heavy job seems short
+        weights = np.maximum(shop.exact.weight.floats()[run.free_jobs, None], 1e-100)
+        outline = outline._replace(times=outline.times / weights)
     chosen = [rules.dannenbring] if objective.is_makespan else [rules.spt]
     chosen += [rules.edd] * (shop.exact.due is not None)
     chosen += [rules.erd] * (shop.exact.release is not None)

@@ -4,7 +4,7 @@ Any column of numbers with a free name is a machine, unless its label, its place
 against that. Each function below gives one kind of such evidence.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 
@@ -53,24 +53,27 @@ def check_stages(table: Table, stages: list[int], names: int | None) -> None:
     )
 
 
-def check_no_more_time(table: Table, stages: list[int]) -> None:
+def check_no_more_time(table: Table, stages: list[int], besides: Collection[int] = ()) -> None:
     """A plan that left out setups or lags, or took them for machines, would look right."""
-    for k, label in enumerate(table.labels):
-        if label.role == "setup":
-            what = "setup times. Add them to the times, or put them on a sheet Changeovers"
-        elif _is_lag(table, k, stages):
-            what = (
-                "a lag between machines. A longest wait belongs on a sheet Machines, and a least "
-                "one is like a stage with a machine for every job"
-            )
-        else:
-            continue
-        if any(map(rough, table.columns[k])):
-            raise InputError(
-                f"{table.place(-1, k)}: {quoted(table.header[k])} looks like {what}. If it is a "
-                "machine's work, list all the machines with --stages. To plan without it: "
-                f"{as_option('--ignore', [table.header[k]])}."
-            )
+    found = [
+        k
+        for k, label in enumerate(table.labels)
+        if k not in besides and (label.role == "setup" or _is_lag(table, k, stages))
+        if any(map(rough, table.columns[k]))
+    ]
+    if not found:
+        return
+    what = (
+        "setup times. Add them to the times, or put them on a sheet Changeovers"
+        if table.labels[found[0]].role == "setup"
+        else "a lag between machines. A longest wait belongs on a sheet Machines, and a least one "
+        "is like a stage with a machine for every job"
+    )
+    as_work = "If it is a machine's work, list all the machines with --stages. " * (len(found) == 1)
+    raise InputError(
+        f"{table.place(-1, found[0])}: {quoted(table.header[found[0]])} looks like {what}. "
+        f"{as_work}To plan without: {as_option('--ignore', [table.header[k] for k in found])}."
+    )
 
 
 def _is_lag(table: Table, column: int, stages: list[int]) -> bool:
@@ -116,7 +119,7 @@ def _by_label(table: Table, stages: list[int]) -> Doubts:
     bare = [k for k in stages if not measures[k].is_stated]
     by_piece = any(measure.needs_quantity for measure in measures.values())
     for k in (k for k in _unknown(table, stages) if k in bare and not table.labels[k].indexed):
-        if bare == [k] and len(stages) > 2 - by_piece:
+        if by_piece and bare == [k]:
             yield k, "every other machine's label says how its numbers count"
         words = words_of(table.header[k][:100])
         if any(is_about(word, "condition") for word in words[:-1]):
@@ -144,7 +147,7 @@ def _by_values(table: Table, stages: list[int], names: int | None) -> Doubts:
         longest, usual = max(map(max, others)), median(map(median, others))
         if _are_codes(table, k, longest):
             yield k, "its numbers look like codes, far above the times"
-        elif k == stages[-1] and _are_dates(own, others):
+        elif k in (stages[0], stages[-1]) and _are_dates(own, others, k == stages[-1]):
             if not mentions(table.header[k], "slow"):
                 yield k, "its numbers look like due dates, above each job's other times together"
         elif rows < 4 or usual < 5:
@@ -170,13 +173,16 @@ def _are_codes(table: Table, column: int, longest: float) -> bool:
     )
 
 
-def _are_dates(own: list[float], others: list[list[float]]) -> bool:
-    """Due dates leave each job time to pass, and are spread over the length of a plan."""
+def _are_dates(own: list[float], others: list[list[float]], is_last: bool) -> bool:
+    """Due dates leave each job time to pass, and are spread over the length of a plan. Before the
+    machines they are rarer, so the signs must be clearer.
+    """
     totals = list(map(sum, zip(*others, strict=True)))
     if len(others) < 2 or len(own) < 4:
         return False
     in_time = sum(date >= total for date, total in zip(own, totals, strict=True)) / len(own)
-    is_far = median(own) > 1.2 * median(totals) and in_time >= (1 if len(others) < 3 else 0.8)
+    is_far = median(own) > (1.2 if is_last else 2.5) * median(totals)
+    is_far &= in_time >= (1 if len(others) < 3 else 0.8)
     return is_far and max(1.5 * min(own), max(map(sum, others)) / 2) <= max(own) <= sum(totals)
 
 

@@ -16,10 +16,12 @@ def orientation(table: Table, names: int | None) -> Rows | None:
     across = [text for k, text in enumerate(table.header) if k != names and text]
     down = [] if names is None else [str(cell) for cell in table.columns[names]]
     corner = "" if names is None else table.header[names]
+    # A row "Available" more often has each machine's minutes than each job's release.
+    down_labels = [understand(t) for t in down[:_SAMPLE] if not t.casefold().startswith("availab")]
     votes = [
         leaning(down),
         _header_vote(corner, across, leaning(down)),
-        2 * (_has_job_data(table.labels) - _has_job_data([understand(t) for t in down[:_SAMPLE]])),
+        2 * (_has_job_data(table.labels) - _has_job_data(down_labels)),
         -leaning([], bare=table.above) if not corner and all(map(is_number, across)) else 0,
         _stated_size(table, names),
     ]

@@ -11,7 +11,7 @@ from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.limits import MAX_PARALLEL_MACHINES
 
 _FEW = 9  # whole numbers up to this may count machines or people
-_ABOUT_MACHINES = ("of_machines", "condition", "lag", "wait")
+_ABOUT_MACHINES = ("of_machines", "condition", "lag", "moving", "wait", "rate")
 
 
 def row_labels(table: Table, names: int | None) -> list[str]:
@@ -80,10 +80,14 @@ def check_jobs(table: Table, names: int, stages: list[int]) -> None:
         odd = table.height > 3 and same_series(text, texts[1:-1]) is False
         apart = row > 0 and table.row_ids[row] - table.row_ids[neighbour] > 1
         telling = label.role in ("other", "setup", "release") and not label.indexed
-        phrase = label.whole and (" " in text or label.role == "setup")
+        phrase = label.whole or "/" in text
         if (telling and (odd or phrase)) or (odd and apart) or _is_about_machines(text):
             raise _doubt(table, row, names, text, "a job")
-        if odd and len(stages) > 1 and _stands_out_as_counts(table, row, stages):
+        if (
+            (odd or label.role == "id")
+            and len(stages) > 1
+            and _stands_out_as_counts(table, row, stages)
+        ):
             raise _doubt(table, row, names, text, "a job")
 
 
@@ -98,7 +102,7 @@ def _is_about_machines(text: str) -> bool:
     """Such as "Speed" or "Number of operators", but not "Speed sensor"."""
     words = [word for word in words_of(text[:100]) if not word.isdecimal()]
     telling = [word for word in words if any(is_about(word, topic) for topic in _ABOUT_MACHINES)]
-    aside = ("filler", "id", "machine", "step", "time", "other", "statistic")
+    aside = ("filler", "id", "machine", "step", "time", "other", "statistic", "detail")
     is_whole = all(word in telling or role_of(word) in aside for word in words)
     return bool(telling) and is_whole and not any(map(str.isdecimal, text))
 

@@ -11,7 +11,7 @@ from pfsp_gpu.formats.layout import PER_JOB, ROW_FOR_EACH, JobCells, Layout
 from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.routes import check_same_route, is_route
-from pfsp_gpu.formats.tables.doubts import check_stages
+from pfsp_gpu.formats.tables.doubts import check_no_more_time, check_stages
 from pfsp_gpu.formats.tables.facts import fact_columns, fact_series, is_carried
 from pfsp_gpu.formats.tables.names import are_order_numbers
 from pfsp_gpu.formats.tables.rows import check_jobs, job_rows, machine_counts, row_labels
@@ -33,6 +33,8 @@ def wide_layout(
     table = table.with_rows(jobs) if len(jobs) < table.height else table
     if wanted:
         stages = positions(wanted, table.header, "row" if table.flipped else "column")
+        if wanted[0].place != "--stages":  # the option settles all, but a sheet only lists
+            check_no_more_time(table, sorted(stages), besides=stages)
         notes: list[str] = []
         routes: list[int] = []
         series = [_called(table.series(k), w.name) for k, w in zip(stages, wanted, strict=True)]
