@@ -5,6 +5,7 @@ A plant is a dictionary of the arguments of `Shop`. The reference shares no code
 
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import cache
 from itertools import permutations
 from random import Random
 
@@ -80,6 +81,7 @@ class Clock:
 
     def __init__(self, plant):
         self.plant, self.minutes, self.working, self._next = plant, [], [], plant["begins"]
+        self.at = cache(self.at)
 
     def works(self, machine, moment):
         def rows(key, owner):
@@ -112,7 +114,8 @@ class Clock:
 
     def open_time(self, moment):
         first, last = sorted((moment, self.plant["begins"]))
-        count = sum(any(self.at(first + k * MINUTE)) for k in range((last - first) // MINUTE))
+        moments = (first + k * MINUTE for k in range((last - first) // MINUTE))
+        count = sum(any(self.at(moment)) for moment in moments)
         return count if moment == last else -count
 
     def work(self, stage, minute, length):

@@ -73,7 +73,9 @@ def test_on_any_shop(device, shop, objective):
 def test_on_any_plant(device, plant, objective, breaks_ties):
     flat = flatten(Shop(**plant), Objective.parse(objective))
     flat = flat.with_ties_broken() if breaks_ties else flat
-    assert_same_chains(device, flat, RULES["grouped sweeps"], chains=2, steps=12)
+    # Lanes share their look at the stops, so a line that has some runs in a group.
+    rules = RULES["grouped sweeps" if flat.is_line and flat.stops else "SHIFT"]
+    assert_same_chains(device, flat, rules, chains=2, steps=12)
 
 
 @pytest.mark.parametrize("chains", [None, 1, 1000])
