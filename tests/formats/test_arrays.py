@@ -228,7 +228,6 @@ def test_unused_values_are_named(save):
         "machine_release = [4, 0]",
         "due = [2 * x for x in r]",
         "machines = [2, 1]",
-        "route = [[2, 1], [2, 1], [2, 1]]",
     ],
 )
 def test_what_may_change_the_plan_must_be_left_out_by_name(save, more):

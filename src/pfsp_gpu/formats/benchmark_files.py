@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, chain, groupby, product, starmap, takewhile
 from statistics import mode
 
-from pfsp_gpu.formats.arrays.names import role_in
+from pfsp_gpu.formats.arrays.names import caption_order, mark_in, role_in
 from pfsp_gpu.formats.grid import Area, Cell, Grid, GridRow
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import (
@@ -71,6 +71,24 @@ def _states_a_number(caption: str) -> bool:
 def _is_vital(caption: str) -> bool:
     """Whether the rows under a caption would change the plan. A long one is a description."""
     return role_in(last := caption.rpartition("\n")[2]) in _VITAL and len(last.split()) < 4
+
+
+def _setup_order(heads: list[_Line], route: list[int]) -> list[int]:
+    """Which block of setups is for each stage, by the captions over their first lines."""
+    captions = [head.caption.rpartition("\n")[2] for head in heads]
+    order = caption_order(captions)
+    if route != sorted(route):
+        marks = [
+            whole(mark_in(text)) if understand(text).role != "step" else None for text in captions
+        ]
+        order = list(map(marks.index, route)) if set(marks) == set(route) else None
+    if order is None:
+        labels = ", ".join(f"M{number}" for number in sorted(route)[:2] or (1, 2))
+        raise InputError(
+            f"row {heads[0].number}: it is not clear which machine each block of setups is for. "
+            f"Put a caption over each, with the number of its machine: {labels} and so on."
+        )
+    return order
 
 
 def size_hint(grid: Grid) -> str:
@@ -347,7 +365,7 @@ class _LineReader:
         if (numbers := [whole(cell) or 0 for cell in routes[0]]) != sorted(numbers):
             stages = [replace(s, label=f"M{n}") for s, n in zip(stages, numbers, strict=True)]
         layout = Layout("a row of (machine, time) pairs for each job", stages)
-        return self._with_setups(self._with_due_dates(layout))
+        return self._with_setups(self._with_due_dates(layout), numbers)
 
     def _hybrid(self, jobs: int, stages: int) -> Layout | None:
         """Carlier and Neron: the machines at each stage, then a row for each stage."""
@@ -397,7 +415,7 @@ class _LineReader:
             check_same_route(routes, lambda job, step: self._place(lines[job], step))
             self._pass(jobs)
 
-    def _with_setups(self, layout: Layout) -> Layout:
+    def _with_setups(self, layout: Layout, route: Sequence[int] = ()) -> Layout:
         """Ruiz: after the times, a matrix of setups for each machine."""
         jobs, machines = len(layout.stages[0].cells), len(layout.stages)
         square = list(takewhile(lambda line: len(line.cells) == jobs, self.ahead(jobs * machines)))
@@ -407,7 +425,9 @@ class _LineReader:
             return layout
         if jobs <= _TAILLARD and self.begins_with_size():
             return layout
-        setups = [list(map(self._series, self._take(jobs, jobs))) for _ in range(machines)]
+        blocks = [self._take(jobs, jobs) for _ in range(machines)]
+        order = _setup_order([block[0] for block in blocks], list(route))
+        setups = [list(map(self._series, blocks[k])) for k in order]
         return replace(layout, form=f"{layout.form}, then setups for each machine", setups=setups)
 
     def _pass(self, count: int) -> None:

@@ -42,6 +42,7 @@ class NamedRow(NamedTuple):
 
     name: str
     is_vital: bool  # a plan that left it out might be wrong
+    advice: str = ""  # in place of --ignore
 
 
 class Area(NamedTuple):

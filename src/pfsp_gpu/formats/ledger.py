@@ -59,11 +59,12 @@ def cells_read(grid: Grid, areas: Sequence[Area]) -> list[bytes]:
 def _named(grid: Grid, rows: Sequence[tuple[GridRow, bytes]]) -> Iterator[str]:
     for row, marks in rows:
         if row.number in grid.named and (not marks or 0 in marks):
-            name, is_vital = grid.named[row.number]
+            name, is_vital, advice = grid.named[row.number]
             if is_vital:
+                usual = f"Write a shop file, or plan without it: {as_option('--ignore', [name])}"
                 raise InputError(
                     f"{quoted(name)} may change the plan, but is not understood in this form. "
-                    f"Write a shop file, or plan without it: {as_option('--ignore', [name])}."
+                    f"{advice or usual}."
                 )
             yield from [f"the rest of {name}" if marks else name] * bool(row.cells)
 

@@ -8,7 +8,7 @@ from itertools import chain, islice, pairwise
 from math import prod
 from typing import Any
 
-from pfsp_gpu.formats.arrays.names import axis_in, role_in
+from pfsp_gpu.formats.arrays.names import axis_in, is_count, role_in
 from pfsp_gpu.formats.grid import check_cells, remembered, tidy
 from pfsp_gpu.formats.numerals import as_id
 from pfsp_gpu.model.errors import InputError, counted
@@ -68,6 +68,9 @@ class Array:
         is_table = max(len(self.axes), len(self.stated.indices)) > 1
         if own == "due" and is_table and re.fullmatch(r"(?i)d_?[ijkm]*", self.path[-1]):
             own = "time"  # d is then a duration
+        if len(self.path) > 1 and len(self.axes) == 1 and _is_value(self.path[-1]):
+            parent = role_in(self.path[-2])  # as in "release_dates": [{"job": 1, "value": 5}]
+            own = parent if parent in ("count", "release", "due") else own
         return self.known_role or (outer[0] if outer else own)
 
     @property
@@ -162,6 +165,10 @@ def _is_mapping(node: dict[str, Node]) -> bool:
         return False
     named = [key for key in islice(node, 100) if role_in(key) not in ("", "stage", "one job")]
     return not named or (len(named) <= len(node) / 2 and all(map(_is_letter, named)))
+
+
+def _is_value(key: str) -> bool:
+    return key.lower() in ("value", "time", "date", "at") or is_count(key)
 
 
 def _is_letter(key: str) -> bool:

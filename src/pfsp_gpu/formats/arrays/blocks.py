@@ -3,7 +3,7 @@
 import re
 
 from pfsp_gpu.formats.arrays.array import Node, Stated, check_names
-from pfsp_gpu.formats.arrays.names import role_in
+from pfsp_gpu.formats.arrays.names import caption_order, role_in
 from pfsp_gpu.formats.arrays.tokens import COMMENT, NUMBER, ROW_IN_COMMENT
 from pfsp_gpu.formats.labels import understand
 
@@ -20,6 +20,7 @@ def blocks(text: str) -> list[tuple[str, Stated]]:
     """Each value with its name. None at all if a line belongs to a table with labels."""
     found: list[tuple[str, list[list[list[str]]]]] = []  # a name, and its blocks of rows
     comments: list[tuple[str, Stated]] = []
+    captions: dict[int, list[str]] = {}  # of the blocks, by the place of their name in found
     is_open = is_named = False  # rows belong to the last name; a line with = or : has been seen
     for number, whole_line in enumerate(text.split("\n"), start=1):
         check_names(len(found))
@@ -34,6 +35,8 @@ def blocks(text: str) -> list[tuple[str, Stated]]:
             found[-1][1][-1].append(row)
             is_open = True
         elif not line.strip("-=") or (is_open and _is_part(line, found[-1][0])):
+            if line.strip("-="):
+                captions.setdefault(len(found) - 1, []).append(line)
             if is_open and found[-1][1][-1]:
                 found[-1][1].append([])
         elif len(scalars := _SCALARS.findall(line[:500])) > 0 and not _SCALARS.sub("", line):
@@ -50,7 +53,17 @@ def blocks(text: str) -> list[tuple[str, Stated]]:
             found += [(f"line {number}", [[["0"]]])] * bool(re.search(r"\d", line))
             found.append((line * is_caption, [[]]))
             is_open = True
-    return [(name, Stated(_node(parts))) for name, parts in found if any(parts)] + comments
+    filled = ((k, name, parts) for k, (name, parts) in enumerate(found) if any(parts))
+    return [(name, _in_order(parts, captions.get(k, []))) for k, name, parts in filled] + comments
+
+
+def _in_order(parts: list[list[list[str]]], captions: list[str]) -> Stated:
+    """The blocks in the order of the machines that their captions name."""
+    parts, order = list(filter(None, parts)), caption_order(captions)
+    if order is not None and len(order) == len(parts):
+        return Stated(_node([parts[k] for k in order]))
+    fits = order == list(range(len(captions)))
+    return Stated(_node(parts), fault="" if fits else "its captions do not name each machine once")
 
 
 def _in_comment(line: str) -> str:

@@ -21,6 +21,7 @@ from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.numerals import as_id, is_number, whole
 from pfsp_gpu.formats.routes import check_same_route, is_route
 from pfsp_gpu.formats.sources import natural
+from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.model.errors import InputError, counted, quoted
 from pfsp_gpu.model.limits import check_size
 
@@ -118,6 +119,10 @@ def _listed_over(array: Array) -> str:
     return over if over == "job" or are_names or (counts_up and not is_inner) else ""
 
 
+def _is_named_route(array: Array) -> bool:
+    return len(array.axes) == 1 and (array.role == "route" or mentions(array.name, "array_order"))
+
+
 class _Reading:
     """The shop that results if the times lie in one way."""
 
@@ -184,6 +189,8 @@ class _Reading:
         """The names of the jobs or machines. A list of them also settles their order."""
         lists = [array for array in self._others if _listed_over(array) == over]
         own = self._labels[over]
+        if over == "machine" and own and not lists:
+            lists = [a for a in self._others if _is_named_route(a) and set(a.cells) == set(own)]
         if own and (all(map(str.isdecimal, own)) or list(own) == sorted(own)):
             own = self._labels[over] = sorted(own, key=natural)  # M1, M10, M2
         for array in sorted(lists, key=lambda array: is_number(array.cells[0]))[:1]:
@@ -208,6 +215,7 @@ class _Reading:
         own = self._view.jobs.labels if over == "job" else self._view.stages.labels
         if not axis.labels:
             self._check(array, over, axis.length)
+            self._check_keys(axis, over)
             return np.arange(count)
         places = {label: k for k, label in enumerate(axis.labels)}
         first = 0 if "0" in places else 1
@@ -222,6 +230,39 @@ class _Reading:
         if not array.stated.default:
             self._check(array, over, len(places))
         return np.array([places.get(label, -1) for label in wanted])
+
+    def _keys(self, axis: Axis, over: str) -> list[Array]:
+        """In a list of records, the fields that can say which job or machine each is for."""
+        roles = ("id", "job", "task") if over == "job" else ("id", "machine", "step")
+        return [
+            array
+            for array in self._others
+            if len(array.axes) == 1 and array.axes[0] is axis and len(array.path) > 1
+            if not is_number(array.cells[0])
+            or (role_in(key := array.path[-1]) in roles and not is_count(key) and key[-1] != "s")
+        ]
+
+    def _check_keys(self, axis: Axis, over: str) -> None:
+        """Records go with the times by position, so their keys must not say otherwise."""
+        own = self._view.jobs if over == "job" else self._view.stages
+        lists = [a for a in self._others if _listed_over(a) == over] + self._keys(own, over)
+        orders = {a.name: list(map(as_id, a.cells)) for a in lists if a.axes[0] is not axis}
+        orders[self._times.name] = list(self._labels[over])
+        keys = {array.name: list(map(as_id, array.cells)) for array in self._keys(axis, over)}
+        is_settled = axis is own or any(cells in orders.values() for cells in keys.values())
+        for name, cells in keys.items():
+            rivals = {other: x for other, x in orders.items() if not set(x).isdisjoint(cells)}
+            is_numbered = is_number(cells[0]) or role_in(cells[0]) in ("one job", "stage")
+            is_numbered &= axis.over != over and all(cell[-1:].isdecimal() for cell in cells)
+            if not is_settled and (is_numbered or is_route(cells)):
+                rivals["the order of their numbers"] = sorted(cells, key=natural)
+            for other, order in rivals.items():
+                for k, (cell, usual) in enumerate(zip(cells, order, strict=False), start=1):
+                    if cell != usual:
+                        raise InputError(
+                            f"{name}: entry {k} is for {quoted(cell)}, where {other} has "
+                            f"{quoted(usual)}. Give every list in the order of the times."
+                        )
 
     def _per_job(self) -> dict[str, JobCells]:
         found = {}

@@ -20,10 +20,11 @@ from pfsp_gpu.formats.arrays.code import assignments
 from pfsp_gpu.formats.arrays.instance import all_of, instance_layout, stated_sizes
 from pfsp_gpu.formats.arrays.matrix import find_times
 from pfsp_gpu.formats.arrays.names import role_in
+from pfsp_gpu.formats.arrays.unread import named_rows
 from pfsp_gpu.formats.benchmark_files import benchmark_layouts
 from pfsp_gpu.formats.choices import Choices
 from pfsp_gpu.formats.grid import Cell, Grid, GridRow, NamedRow, NoShopError, filled_rows, within
-from pfsp_gpu.formats.layout import DATED_OR_WEIGHTED, Layout, Undecided, changed
+from pfsp_gpu.formats.layout import Layout, Undecided, changed
 from pfsp_gpu.formats.layouts import find_layouts, with_stages
 from pfsp_gpu.formats.numerals import as_id, is_number
 from pfsp_gpu.formats.text import text_grid
@@ -45,19 +46,7 @@ _CODE = re.compile(
 _YAML_ROW = re.compile(r":\n *+- \[?\d")
 _BLOCKS = re.compile(r"(?m)^[^\W\d][\w ()]{0,60}+(?:= *+$|:\n *+- |[=:][ \t]*+\d++(?![ \t,;]*+\d))")
 _SAMPLE = 20_000  # characters in which a syntax must show itself
-_VITAL = (
-    "setup",
-    "rule",
-    "route",
-    "count",
-    "machine",
-    "time",
-    "stage",
-    "fixed",
-    *DATED_OR_WEIGHTED,
-)
 _PARTS = ("job", "task", "machine", "step", "time", "setup", "rule", "result")  # of one instance
-_HARMLESS = ("result", "total", "statistic", "other", "detail", "id")
 
 
 def json_layouts(content: Node, choices: Choices) -> Found:
@@ -173,8 +162,7 @@ def _layouts(instances: list[Instance], choices: Choices) -> Found | None:
     named: dict[int, NamedRow] = {}
     layouts: list[Layout | Undecided] = []
     for number, (title, arrays) in enumerate(instances, start=1):
-        left_out = [_is_ignored(array, choices) for array in arrays]
-        kept = [array for array, is_out in zip(arrays, left_out, strict=True) if not is_out]
+        kept = [array for array in arrays if not _is_ignored(array, choices)]
         with within(f"instance {title or number}" if len(instances) > 1 else ""):
             times = find_times(kept)
             columns, lines = _matrix_as_table(times, kept) if times else _lists_as_table(kept)
@@ -184,9 +172,9 @@ def _layouts(instances: list[Instance], choices: Choices) -> Found | None:
             rows += table
             first_row = rows[-1].number + 1 if rows else 0
             numbered = {id(a): replace(a, row=row) for a, row in zip(arrays, count(first_row))}
-            for array, is_out in zip(numbered.values(), left_out, strict=True):
-                rows.append(GridRow(array.row, list(array.cells)))
-                named[array.row] = NamedRow(array.name, not is_out and _is_vital(array))
+            rows += [GridRow(array.row, list(array.cells)) for array in numbered.values()]
+            named |= {array.row: NamedRow(array.name, False) for array in numbered.values()}
+            named |= named_rows([numbered[id(array)] for array in kept])
             times = times or _flat_times(kept)
             others = [numbered[id(array)] for array in kept if array is not times]
             if table:
@@ -207,21 +195,6 @@ def _layouts(instances: list[Instance], choices: Choices) -> Found | None:
 
 def _is_ignored(array: Array, choices: Choices) -> bool:
     return any([choices.ignore.has(name) for name in {array.name, *array.path}])  # noqa: C419
-
-
-def _is_vital(array: Array) -> bool:
-    """Whether a plan that left it out might be wrong."""
-    name, values = array.name.lower(), set(array.cells)
-    if re.search("speed|factor|capacit", name) and values <= {"1", "1.0"}:
-        return False
-    zeros = () if re.search("max|buffer", name) else ("0", "0.0")  # no room, or no wait at all
-    if values <= {"", "false", "False", "no", "none", *zeros} and not array.stated.fault:
-        return False
-    if not array.axes:
-        is_word = len(name) > 1 and not re.search(r"line \d", name)
-        return is_word and array.role in ("setup", "rule", "count", "machine", "release")
-    is_table = len(array.axes) > 1 or bool(array.stated.fault and len(array.cells) > 3)
-    return array.role in _VITAL or (is_table and array.role not in _HARMLESS)
 
 
 def _matrix_as_table(times: Array, arrays: list[Array]) -> Table:
