@@ -77,6 +77,7 @@ def _promise(grid: Grid, stages: Sequence[str]) -> tuple[bool, ...]:
         any(measure_in(str(word)).needs_quantity and _is_work(str(word)) for word in words),
         tabular,
         title not in _ELSEWHERE,
+        not any(mentions(grid.sheet or "", topic) for topic in ("lag", "moving")),
         title == "time",
         long_form or _names_stages(words),
         title == "job",

@@ -9,7 +9,7 @@ from datetime import datetime
 
 from pfsp_gpu.formats.account import Account
 from pfsp_gpu.formats.build import drafted, layouts_in
-from pfsp_gpu.formats.choices import Choices
+from pfsp_gpu.formats.choices import Choices, as_option
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.grid import Grid, NoShopError, on_sheet
 from pfsp_gpu.formats.hidden import hidden_sheet, mention_hidden, without_hidden_numbers
@@ -22,7 +22,14 @@ from pfsp_gpu.formats.plant.form import REACH, Form, bare_list, filled, has_valu
 from pfsp_gpu.formats.plant.hours import add_downtime
 from pfsp_gpu.formats.plant.joined import facts_on, joined
 from pfsp_gpu.formats.plant.kinds import form_of, kind_by_name, kind_of
-from pfsp_gpu.formats.plant.machines import add_machine_facts, machine_list, wanted_stages
+from pfsp_gpu.formats.plant.lags import refuse_lags
+from pfsp_gpu.formats.plant.machines import (
+    add_machine_facts,
+    is_inventory,
+    lists_the_route,
+    machine_list,
+    wanted_stages,
+)
 from pfsp_gpu.formats.plant.route import Route
 from pfsp_gpu.formats.plant.setups import SetupSheets
 from pfsp_gpu.formats.plant.shifts import add_shifts
@@ -41,13 +48,11 @@ class Book:
             grids[0] = replace(grids[0], is_hidden=False)
         self._sheets = _by_kind([g for g in grids if not g.is_hidden], choices.sheet is not None)
         self._hidden = [grid for grid in grids if grid.is_hidden and grid.rows]
-        self._machines = self._machine_list()
+        self._choices = replace(choices, begins=self._beginning())
+        self._machines = self._unless_inventory(self._machine_list())
         self._listed = wanted_stages(self._machines, choices.ignore) if self._machines else None
-        self._choices = replace(
-            choices, stages=choices.stages or self._listed, begins=self._beginning()
-        )
-        candidates = self._sheets[""][: 1 if choices.sheet is not None else None]
-        self._orders = choose_sheet(candidates, [s.name for s in self._choices.stages or ()])
+        self._choices = replace(self._choices, stages=choices.stages or self._listed)
+        self._orders = self._orders_for([stage.name for stage in self._choices.stages or ()])
         for grid in grids:
             if grid is not self._orders:
                 refuse_job_shop(grid)
@@ -55,6 +60,9 @@ class Book:
     def drafts(self) -> list[Draft]:
         with on_sheet(self._orders):
             return list(map(self._draft, layouts_in(self._orders, self._choices)))
+
+    def _orders_for(self, stages: list[str]) -> Grid:
+        return choose_sheet(self._sheets[""][: None if self._choices.sheet is None else 1], stages)
 
     def _is_wanted(self, sheet: str) -> bool:
         if omitted := self._choices.ignore.has(sheet):
@@ -74,6 +82,14 @@ class Book:
         layout = replace(layout, left_out=(*layout.left_out, *self._off_the_route(layout)))
         draft = drafted(layout, self._orders, choices, account)
         route = Route(draft)
+        timed = (
+            grid
+            for kind in ("", "squares", "changeovers", "machines")
+            for grid in self._sheets[kind]
+        )
+        for grid in (grid for grid in (*timed, *self._hidden) if grid is not self._orders):
+            with _unless_renamed(grid, route):
+                refuse_lags(grid, route, draft.job_names, choices.ignore)
         if self._machines:
             add_machine_facts(draft, self._machines, route)
         setups = SetupSheets(draft, route)
@@ -99,6 +115,7 @@ class Book:
             cells = form.series(form.columns["machine"][0]).cells
             listed = [k for cell in cells for k in route.machine(str(cell))]
             matters = bool(listed) and (len(form.columns) > 1 or listed != sorted(listed))
+            matters = matters and not is_inventory(form)
         if matters:
             raise hidden_sheet(hidden)
         return False
@@ -128,6 +145,26 @@ class Book:
                 "--ignore."
             )
         return lists[0] if lists else None
+
+    def _unless_inventory(self, form: Form | None) -> Form | None:
+        """An inventory is in any order and may have gaps, so it never overrules the table."""
+        if form is None or self._choices.stages or not is_inventory(form):
+            return form
+        orders = self._orders_for(list(map(str, form.column("machine").cells)))
+        with on_sheet(orders):
+            if all(lists_the_route(form, layout) for layout in layouts_in(orders, self._choices)):
+                return form
+        why = f"it looks like an inventory, and differs from the route on sheet {orders.sheet}"
+        if self._choices.begins or any(
+            self._sheets[k] for k in ("changeovers", "shifts", "downtime")
+        ):
+            raise InputError(
+                f"{form.place(form.header, 0)}: {why}. If its rows are the route, name them with "
+                f"--stages. If not, leave it out: {as_option('--ignore', [form.grid.sheet or ''])}."
+            )
+        self._account.areas = [a for a in self._account.areas if a.sheet != form.grid.sheet]
+        self._account.pass_over(form.name, why)
+        return None
 
     def _beginning(self) -> datetime | None:
         begins = self._choices.begins

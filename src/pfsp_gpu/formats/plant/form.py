@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from functools import partial
 from itertools import chain
 
@@ -14,6 +15,7 @@ from pfsp_gpu.formats.measures import measure_in
 from pfsp_gpu.formats.merges import check_alike, spread
 from pfsp_gpu.formats.moments import as_text, is_date
 from pfsp_gpu.formats.numerals import is_number
+from pfsp_gpu.formats.plant.headings import says_lag
 from pfsp_gpu.formats.words import mentions
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
 
@@ -232,5 +234,7 @@ def _is_remark(row: GridRow) -> bool:
 
 
 def _near(label: str, usual: list[str]) -> str:
-    """A suggestion, if a label is nearly as long as a usual one and spelt nearly so."""
-    return suggestion(label, [other for other in usual if abs(len(other) - len(label)) < 2])
+    """A suggestion, if a label is spelt nearly as a usual one. "Cost" is not, as "Count"."""
+    alike = [other.lower() for other in usual if abs(len(other) - len(label)) < 2]
+    is_near = get_close_matches(label.lower(), alike, cutoff=0.7) and not says_lag(label)
+    return suggestion(label, usual) if is_near else ""

@@ -65,6 +65,27 @@ def is_remark(label: str) -> bool:
     return _has_only(label, *kinds) or understand(label).role == "other"
 
 
+def says_lag(label: str) -> bool:
+    """Such as "Lag" or "Transport to next (min)", unlike "Transport cost" or "Payment delay"."""
+    if mentions(label, "wait") and mentions(label, "most"):
+        return False
+    if mentions(label, "wait") and words_of(label)[0] in ("min", "minimum", "least"):
+        return True
+    if not (mentions(label, "lag") or mentions(label, "moving")) or label.count(" ") > 6:
+        return False
+    kinds = ("lag", "moving", "job", "machine", "step", "work", "from", "to", "sheet", "neutral")
+    is_sure = is_timed(label) or _has_only(label, *kinds)
+    return is_sure and understand(label).role not in ("other", "due", "release")
+
+
+def is_timed(label: str) -> bool:
+    """Whether a label has a unit, or a word such as "time" or "lag"."""
+    words = (word.removesuffix("s") for word in words_of(label[:100]))
+    return bool(measure_in(label).unit) or any(
+        role_of(word) == "time" or word.endswith(("lag", "zeit")) for word in words
+    )
+
+
 def _has_only(label: str, *kinds: str) -> bool:
     return all(map(unit_named, other_words(label, *kinds)))
 

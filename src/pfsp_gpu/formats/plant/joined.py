@@ -10,8 +10,9 @@ from pfsp_gpu.formats.faults import refuse_faults
 from pfsp_gpu.formats.grid import Grid, GridRow
 from pfsp_gpu.formats.job_facts import job_names
 from pfsp_gpu.formats.labels import understand
-from pfsp_gpu.formats.layout import DATED_OR_WEIGHTED, JobCells, Layout
+from pfsp_gpu.formats.layout import DATED_OR_WEIGHTED, PER_JOB, JobCells, Layout
 from pfsp_gpu.formats.lookup import Lookup, folded
+from pfsp_gpu.formats.measures import unit_named
 from pfsp_gpu.formats.moments import as_text, is_date
 from pfsp_gpu.formats.numerals import is_number
 from pfsp_gpu.formats.plant.form import (
@@ -25,10 +26,15 @@ from pfsp_gpu.formats.plant.form import (
     top_words,
 )
 from pfsp_gpu.formats.plant.matrices import are_counted
-from pfsp_gpu.formats.words import is_about, mentions, role_of, words_of
+from pfsp_gpu.formats.words import is_about, mentions, other_words, role_of, words_of
 from pfsp_gpu.model.errors import InputError, quoted, suggestion
 
 _NAME_THEM = "Write a row for each job, with its name as on the sheet of times"
+_ABOUT_JOBS = (  # the roles and topics of the words in a fitting name or label
+    *PER_JOB,
+    *("job", "task", "id", "time", "detail", "instance", "sheet", "neutral", "plan", "more"),
+    *("overtime", "aside", "pieces", "group", "done", "by", "latest", "begun", "after", "except"),
+)
 
 
 def joined(layout: Layout, grid: Grid, ignore: Omissions, account: Account) -> Layout | None:
@@ -36,14 +42,17 @@ def joined(layout: Layout, grid: Grid, ignore: Omissions, account: Account) -> L
     count = len(layout.stages[0].cells)
     jobs = job_names(layout.names) if layout.names else [str(k + 1) for k in range(count)]
     forms = [form for form in _forms(grid, jobs) if _describes_jobs(form, layout)]
-    for form in forms:
-        if named := _with_names(form, jobs):
-            return _by_name(layout, named, jobs, ignore, account)
-    if lists := list(filter(_is_list, forms)):
-        return _in_order(layout, max(lists, key=lambda form: len(form.rows)), ignore, account)
+    named = next(filter(None, (_with_names(form, jobs) for form in forms)), None)
+    if found := named or max(filter(_is_list, forms), key=lambda f: len(f.rows), default=None):
+        if not (form := _without_strange(found, ignore, account)):
+            return None
+        if named:
+            return _by_name(layout, form, jobs, ignore, account)
+        return _in_order(layout, form, ignore, account)
     releases = [len(form.rows) for form in forms if "release" in form.columns]
     is_titled = _is_about_dates(grid.sheet or "") and (releases or not forms)
-    if (is_titled or count in releases) and has_values(grid):
+    has_versions = any(mentions(str(c), "version") for form in forms for c in form.header.cells)
+    if (is_titled or count in releases) and has_values(grid) and not has_versions:
         raise refusal(grid, "these dates cannot be matched to the jobs", _NAME_THEM)
     if forms and not grid.is_hidden:
         account.pass_over(f"sheet {grid.sheet}", f"it names none of the jobs {some(jobs)}")
@@ -75,6 +84,29 @@ def _with_names(form: Form, jobs: list[str]) -> Form | None:
     if max(matches.values(), default=0) <= form.grid.is_turned:  # along the top, one is chance
         return None
     return replace(form, columns={**form.columns, "job": [max(matches, key=matches.__getitem__)]})
+
+
+def _without_strange(form: Form, ignore: Omissions, account: Account) -> Form | None:
+    """Without a column such as "Payment due", or any on a sheet such as "Invoices"."""
+    sheet, kept = form.grid.sheet or "", dict[str, list[int]]()
+    for key, columns in form.columns.items():
+        for k in columns:
+            texts = [sheet, *filter(_fact, [form.label(k)])]
+            strange = "" if key == "job" else next(filter(_is_strange, texts), "")
+            if not strange:
+                kept.setdefault(key, []).append(k)
+            elif key == "release" and not ignore.labels([form.label(k)]):
+                what = f"{quoted(strange)} leaves open whether these are the jobs' release dates"
+                raise refusal(form.grid, what, "If they are, call it Release")
+    if kept.keys() - {"job"}:
+        return replace(form, columns=kept)
+    account.pass_over(form.name, "its name or its labels speak of something else")
+    return None
+
+
+def _is_strange(text: str) -> bool:
+    words = other_words(text, *_ABOUT_JOBS)
+    return not all(word.isdecimal() or len(word) < 3 or unit_named(word) for word in words)
 
 
 def _other_columns(form: Form) -> list[int]:

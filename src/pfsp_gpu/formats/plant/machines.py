@@ -8,14 +8,15 @@ from pfsp_gpu.formats.choices import Omissions, WantedStage
 from pfsp_gpu.formats.draft import Draft
 from pfsp_gpu.formats.job_facts import UnusableError, points_in_time
 from pfsp_gpu.formats.labels import understand
-from pfsp_gpu.formats.layout import JobCells
+from pfsp_gpu.formats.layout import JobCells, Layout
 from pfsp_gpu.formats.lookup import Lookup
 from pfsp_gpu.formats.moments import as_text, is_date
 from pfsp_gpu.formats.numerals import is_number, rough, whole
 from pfsp_gpu.formats.plant.form import Form, filled
-from pfsp_gpu.formats.plant.headings import on_machines
+from pfsp_gpu.formats.plant.headings import on_machines, says_lag
+from pfsp_gpu.formats.plant.matrices import are_counted
 from pfsp_gpu.formats.plant.route import Route
-from pfsp_gpu.formats.words import is_about, mentions, plain
+from pfsp_gpu.formats.words import is_about, mentions, other_words, plain
 from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.limits import MAX_PARALLEL_MACHINES, MAX_STAGES
 
@@ -34,7 +35,7 @@ def machine_list(form: Form, labels: Lookup, ignore: Omissions, account: Account
     if len(below) == len(filled(form.header)) == 1 and on_machines(str(below[0])) == "machine":
         form = replace(form, header=form.rows[0], rows=form.rows[1:])  # it was the sheet's title
     form = _with_named_columns(form, labels)
-    if _is_inventory(form, labels):
+    if _is_unrelated(form, labels):
         account.pass_over(form.name, "it names no machine of the jobs")
         return None
     form = form.checked(_LABELS, ["machine"], ignore, account)
@@ -47,6 +48,22 @@ def machine_list(form: Form, labels: Lookup, ignore: Omissions, account: Account
         return form
     rows = sorted(zip(steps, form.rows, strict=True), key=lambda pair: pair[0] or 0)
     return replace(form, rows=[row for _, row in rows])
+
+
+def is_inventory(form: Form) -> bool:
+    """Whether a list has columns such as Vendor or Year, and none for a plan."""
+    others = form.others(Omissions()).values()
+    if form.columns.keys() - {"machine", "free"} or any(
+        says_lag(series.label) or are_counted(series.cells) for series in others
+    ):
+        return False
+    return any(other_words(series.label, "note", "machine") for series in others)
+
+
+def lists_the_route(form: Form, layout: Layout) -> bool:
+    labels = Lookup(series.label for series in layout.stages)
+    listed = [labels.machine(as_text(cell)) for cell in form.column("machine").cells]
+    return listed == [[k] for k in range(len(layout.stages))]
 
 
 def wanted_stages(form: Form, ignore: Omissions) -> list[WantedStage]:
@@ -117,7 +134,7 @@ def _with_named_columns(form: Form, labels: Lookup) -> Form:
     return replace(form, columns=columns)
 
 
-def _is_inventory(form: Form, labels: Lookup) -> bool:
+def _is_unrelated(form: Form, labels: Lookup) -> bool:
     """Whether a list such as one of forklifts names no column, and has no rule for a plan."""
     if any(is_number(c) or labels.machine(as_text(c)) for c in form.column("machine").cells):
         return False

@@ -110,6 +110,13 @@ def machines_in(titles: list[str], place: str, route: Route, known: set[str]) ->
             return named
         doubts += [(" ".join(strange), title)] * bool(strange)
     for name, title in doubts:
+        is_sure = any(mentions(t, "setup") or mentions(t, "changeovers") for t in titles)
+        if not (is_sure or suggestion(name, route.names)):
+            raise InputError(
+                f"{place}: this looks like changeovers, but {quoted(title)} does not say so, and "
+                "names no machine. If it is, name the machines there, or write All machines. If "
+                "not, leave the sheet out with --ignore."
+            )
         raise InputError(
             f"{unknown_name(place, name, 'machine', route.names)} In {quoted(title)}, name the "
             "machines that these changeovers are for, or write All machines."
