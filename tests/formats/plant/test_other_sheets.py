@@ -36,6 +36,7 @@ def by_machine(label, values, names=("Lathe", "Mill", "Saw")):
         ("Shipping", by_job("Weight")),
         ("Releases", [["Version", "Date"], ["1.0", "2026-01-04"], ["1.1", "2026-02-04"]]),
         ("Transport", by_job("Cost")),
+        ("Costs", by_job(*JOBS)),
         ("Travel", [["Who", "Miles"], ["Ann", 40]]),
         ("Sheet2", by_job("Transport cost", "Payment delay")),
         ("Result", by_job("Start", "End", "Delay")),
@@ -51,7 +52,13 @@ def test_an_unrelated_sheet_is_named(workbook, name, rows):
 
 @pytest.mark.parametrize(
     ("label", "values"),
-    [("Notes", "ABC"), ("Description", "ABC"), ("Count", [1] * 3), ("No", [1, 2, 3])],
+    [
+        ("Notes", "ABC"),
+        ("Description", "ABC"),
+        ("Count", [1] * 3),
+        ("No", [1, 2, 3]),
+        ("Position", [10, 20, 30]),
+    ],
 )
 def test_a_list_for_planning_sets_the_route(workbook, label, values):
     shop = read(workbook({"Orders": ORDERS, "Machines": by_machine(label, values)}))

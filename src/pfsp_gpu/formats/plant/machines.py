@@ -128,6 +128,9 @@ def _with_named_columns(form: Form, labels: Lookup) -> Form:
             columns.setdefault("count", [k])
         elif understand(label).role == "step":
             columns.setdefault("step", [k])
+    for k, series in form.others(Omissions()).items():
+        if plain(series.label) == "position" and all(map(is_number, series.cells)):
+            columns.setdefault("step", [k])
     for k in columns.pop("free", ()):
         if any(map(is_date, form.series(k).cells)):
             columns.setdefault("free_from", [k])

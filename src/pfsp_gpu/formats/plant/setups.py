@@ -43,7 +43,7 @@ class SetupSheets:
         raise _unreadable(grid)
 
     def add_if_any(self, grid: Grid) -> None:
-        """A grid is one of changeovers if it names the jobs or families, whatever its sheet's name.
+        """A grid is one of changeovers if it names the jobs or families, whatever it is called.
 
         Numbered jobs on numbered machines make a grid too, so numbers need a telling title.
         """
@@ -51,6 +51,8 @@ class SetupSheets:
         name = grid.sheet or ""
         is_titled = any(map(_says_setup, [name, *words]))
         is_telling = is_titled or any(map(self._route.named_in, [name, *words[:1]]))
+        if not is_telling and understand(name).role == "other" and not mentions(name, "wait"):
+            return  # such as "Costs"
         named = squares and (is_telling or not all(map(is_number, squares[0].names)))
         known = squares if named and self._reader.knows(squares[0].names) else []
         if (known or is_telling) and self._add_grids(grid, known):
