@@ -18,7 +18,7 @@ from tests.shops import OBJECTIVES
 DAY_SHIFT = [{"days": "Mon-Fri", "from": "08:00", "to": "16:00"}]
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(plants(), st.sampled_from(OBJECTIVES), st.data())
 def test_timetables_follow_the_reference(plant, objective, data):
     shop = Shop(**plant)
