@@ -21,6 +21,7 @@ from pathlib import Path
 from pfsp_gpu import InputError, evaluate, read_all
 
 SECONDS, MEMORY = 10, 3 * 2**30  # for one input
+LONGEST = 10**6  # bytes; repeats of repeats would grow without end
 TOKEN = re.compile(rb"\d+|[A-Za-z_]+|\s|.", re.DOTALL)
 ODDITIES = b"""
 0 1 -1 1.0 0,5 1e99 1e999 20001 999999999 99999999999999999999999 NaN null true - : ; , | [ ] [[ ]]
@@ -48,7 +49,7 @@ def damaged(data: bytes, others: list[bytes], dice: random.Random) -> bytes:
         repeated = pieces[at:stop][:5] * dice.choice([2, 2, 3, 300])
         news = [], repeated, [dice.choice(ODDITIES)], [dice.choice(foreign)], [dice.randbytes(1)]
         pieces[at:stop] = dice.choices(news, [3, 2, 4, 4, 1])[0]
-        data = b"".join(pieces)
+        data = b"".join(pieces)[:LONGEST]
     return data
 
 

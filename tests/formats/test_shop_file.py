@@ -59,6 +59,18 @@ def test_a_plant_fits_the_schema_and_reaches_the_shop(save):
     assert (shop.fingerprint, shop.carried) == (expected.fingerprint, {"Code": ("007", "")})
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"Card"', '"card "', "the families 'card ' and 'Card' differ only"),
+        ('"2027-03-05"', '"05/03/2027"', "due of job 1: .* is not a date. Write it as"),
+    ],
+)
+def test_a_slip_in_a_plant_is_named(save, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(save((EXAMPLES / "bindery.json").read_text().replace(old, new, 1), "plant.json"))
+
+
 def test_all_digits_are_kept(save):
     shop = read(save('{"stages": [{"times": [0.12345678901234567891]}]}'))
     assert shop.exact.times.fractions()[0, 0] == Fraction("0.12345678901234567891")

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import accumulate, chain, groupby, product, starmap, takewhile
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate, chain, product, takewhile
 from statistics import mode
 
 from pfsp_gpu.formats.arrays.names import caption_order, mark_in, role_in
-from pfsp_gpu.formats.grid import Area, Cell, Grid, GridRow
+from pfsp_gpu.formats.grid import Grid
 from pfsp_gpu.formats.labels import understand
 from pfsp_gpu.formats.layout import (
     PER_JOB,
@@ -19,53 +19,26 @@ from pfsp_gpu.formats.layout import (
     Undecided,
     changed,
 )
+from pfsp_gpu.formats.number_lines import Cursor, NumberLine, number_lines, plain_captions
 from pfsp_gpu.formats.numerals import as_id, is_number, whole
 from pfsp_gpu.formats.routes import check_same_route, is_route
-from pfsp_gpu.model.errors import InputError, counted, quoted
+from pfsp_gpu.model.errors import InputError, quoted
 from pfsp_gpu.model.limits import MAX_JOBS, MAX_STAGES, check_size
 
 _TAILLARD = 5  # numbers in his size line: jobs, machines, the seed and two bounds
 _VITAL = ("setup", "rule", "due", "release", "weight")
 
 
-@dataclass(frozen=True)
-class _Line:
-    """A row of numbers."""
-
-    number: int
-    cells: list[Cell]
-    columns: Sequence[int]  # where each cell is in the grid
-    caption: str  # the text between the last such row and this one
-
-
 def benchmark_layouts(grid: Grid, rows: Rows | None) -> list[Layout | Undecided] | None:
     """Each instance in the grid, or None if it does not begin with a size."""
-    lines = [] if grid.is_table else list(_lines(grid))
+    lines = [] if grid.is_table else list(number_lines(grid))
     reader = _LineReader(grid, lines, rows)
     found = [stream] if (stream := reader.stream()) else []
     if not (found or reader.begins_with_size()):
         return None
     while reader.ahead(1):
         found.append(reader.instance())
-    return [changed(found[0], grid.all_of(_plain_captions(grid, lines))), *found[1:]]
-
-
-def _plain_captions(grid: Grid, lines: list[_Line]) -> Iterator[GridRow]:
-    """The rows of text that the ledger need not name: they hold no number, or only as a label."""
-    numbered = {line.number for line in lines}
-    for is_numbers, run in groupby(grid.rows, lambda row: row.number in numbered):
-        rows = [] if is_numbers else list(run)
-        texts = (" ".join(map(str, row.cells)) for row in rows)
-        stating = [k for k, text in enumerate(texts) if _states_a_number(text)] or [len(rows)]
-        yield from rows[: stating[0]] + rows[stating[-1] + 1 :]
-
-
-def _states_a_number(caption: str) -> bool:
-    """Other than the one in a name such as "Machine 2" or "Carlier instance (example 2)"."""
-    role = role_in(caption)
-    is_name = role == "instance" or (role in ("stage", "one job") and len(caption.split()) < 3)
-    is_name &= not re.search(r"[=:] ?\d", caption)
-    return len(re.findall(r"(?<![\w.])\d++(?![^\W\d])", caption)) > is_name
+    return [changed(found[0], grid.all_of(plain_captions(grid, lines))), *found[1:]]
 
 
 def _is_vital(caption: str) -> bool:
@@ -73,7 +46,7 @@ def _is_vital(caption: str) -> bool:
     return role_in(last := caption.rpartition("\n")[2]) in _VITAL and len(last.split()) < 4
 
 
-def _setup_order(heads: list[_Line], route: list[int]) -> list[int]:
+def _setup_order(heads: list[NumberLine], route: list[int]) -> list[int]:
     """Which block of setups is for each stage, by the captions over their first lines."""
     captions = [head.caption.rpartition("\n")[2] for head in heads]
     order = caption_order(captions)
@@ -103,48 +76,11 @@ def size_hint(grid: Grid) -> str:
     )
 
 
-def _lines(grid: Grid) -> Iterator[_Line]:
-    """The rows of numbers, or none from the first sign of a labelled table."""
-    caption: list[str] = []
-    for count, row in enumerate(grid.rows):
-        indent = next(k for k, cell in enumerate(row.cells) if cell != "")
-        cells = row.cells[indent:]
-        columns: Sequence[int] = range(indent, len(row.cells))
-        if grid.separator == "\t":
-            columns = [k for k in columns if row.cells[k] != ""]
-            cells = [cell for cell in cells if cell != ""]
-        numbers = len(cells) if is_number(cells[0]) and is_number(cells[-1]) else 0
-        numbers = numbers or sum(map(is_number, cells))
-        label = " ".join(map(str, cells[: len(cells) - numbers]))
-        if label.endswith((":", "=")) and numbers > 1 and understand(label).role in PER_JOB:
-            yield _Line(row.number, cells[-numbers:], columns[-numbers:], label)
-            caption = []
-        elif numbers > len(cells) / 2 or (numbers == 1 and len(cells) == 2 and is_number(cells[0])):
-            yield _Line(row.number, cells, columns, "\n".join(caption))
-            caption = []
-        elif count < 100 and _is_header(cells, grid):
-            return
-        else:
-            caption.append(" ".join(map(str, cells)))
-
-
-def _is_header(cells: list[Cell], grid: Grid) -> bool:
-    labels = [understand(str(cell)) for cell in cells[:1000]]
-    if sum(label.is_stage or (label.role == "job" and label.indexed) for label in labels) > 1:
-        return True
-    sizes = {label.role for label in labels[:2]} == {"job", "machine"} and len(cells) == 2
-    return grid.separator != " " and len(cells) > 1 and not sizes and "seed" not in str(cells)
-
-
-class _LineReader:
-    def __init__(self, grid: Grid, lines: list[_Line], rows: Rows | None) -> None:
-        self._grid, self._lines, self._rows = grid, lines, rows
-        self._next = 0
+class _LineReader(Cursor):
+    def __init__(self, grid: Grid, lines: list[NumberLine], rows: Rows | None) -> None:
+        super().__init__(grid, lines)
+        self._rows = rows
         self._promise = ""  # the size line, in words
-        self._frame: list[Area] = []  # of the instance
-
-    def ahead(self, count: int) -> list[_Line]:
-        return self._lines[self._next : self._next + count]
 
     def begins_with_size(self) -> bool:
         """Whether a size comes next, and not merely a row of times."""
@@ -237,7 +173,7 @@ class _LineReader:
         return self._wrapped(self.ahead(ends.index(jobs * machines) + 1), 0, (jobs, machines), 1)
 
     def _wrapped(
-        self, lines: list[_Line], start: int, size: tuple[int, int], each: int
+        self, lines: list[NumberLine], start: int, size: tuple[int, int], each: int
     ) -> Layout | Undecided | None:
         """The size takes `start` numbers, and each time takes 1, or 2 with its machine."""
         jobs, machines = size
@@ -288,7 +224,7 @@ class _LineReader:
         return None
 
     @staticmethod
-    def _are_job_blocks(lines: list[_Line], machines: int) -> bool:
+    def _are_job_blocks(lines: list[NumberLine], machines: int) -> bool:
         widths = [len(line.cells) for line in lines]
         return machines > 1 and widths == [1, 1, 1, machines] and whole(lines[1].cells[0]) in (0, 1)
 
@@ -429,41 +365,3 @@ class _LineReader:
         order = _setup_order([block[0] for block in blocks], list(route))
         setups = [list(map(self._series, blocks[k])) for k in order]
         return replace(layout, form=f"{layout.form}, then setups for each machine", setups=setups)
-
-    def _pass(self, count: int) -> None:
-        """Move past lines that have been understood, but give no job's numbers."""
-        self._frame += [self._grid.area(line.number, line.columns) for line in self.ahead(count)]
-        self._next += count
-
-    def _take(self, height: int, width: int) -> list[_Line]:
-        lines = self.ahead(height)
-        for line in lines:
-            if len(line.cells) != width:
-                raise InputError(
-                    f"{self._place(line, min(len(line.cells), width))}: the row has "
-                    f"{counted(len(line.cells), 'number')}, where {width} are needed."
-                )
-        if len(lines) < height:
-            raise InputError(
-                f"row {self._lines[-1].number + 1}: a row is missing. The file ends after "
-                f"{len(lines)} of the {height} rows that its size line calls for."
-            )
-        self._next += height
-        return lines
-
-    def _columns(self, lines: list[_Line]) -> list[JobCells]:
-        numbers = [line.number for line in lines]
-
-        def column(k: int, cells: tuple[Cell, ...]) -> JobCells:
-            area = self._grid.area(numbers, [line.columns[k] for line in lines])
-            return JobCells(list(cells), lambda job: self._place(lines[job], k), areas=(area,))
-
-        return list(starmap(column, enumerate(zip(*(line.cells for line in lines), strict=True))))
-
-    def _series(self, line: _Line) -> JobCells:
-        area = self._grid.area(line.number, line.columns)
-        return JobCells(line.cells, lambda job: self._place(line, job), areas=(area,))
-
-    def _place(self, line: _Line, column: int) -> str:
-        last = len(line.columns) - 1
-        return self._grid.place(line.number, line.columns[min(column, last)] + (column > last))

@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 import msgspec
 
+from pfsp_gpu.formats.lookup import folded
 from pfsp_gpu.formats.numerals import is_number
-from pfsp_gpu.model.dates import is_moment
+from pfsp_gpu.model.dates import as_moment
 from pfsp_gpu.model.errors import InputError, counted, quoted
 from pfsp_gpu.model.exact import Exact, exact_array, exact_number
 from pfsp_gpu.model.limits import check_size
@@ -95,10 +96,13 @@ def shop_file_fields(text: str) -> dict[str, Any]:
     jobs = file.jobs or [_Job()] * count
     for number, job in enumerate(jobs, start=1):  # a list here would pass for another axis
         for key in ("release", "weight", *(() if job.due is None else ("due",))):
-            if key == "weight" or not is_moment(getattr(job, key)):
-                exact_number(getattr(job, key), f"{key} of job {number}")
+            value, place = getattr(job, key), f"{key} of job {number}"
+            is_date = key != "weight" and isinstance(value, str) and not is_number(value)
+            (as_moment if is_date else exact_number)(value, place)
     labels = dict.fromkeys(label for job in jobs for label in job.carried)
     families = [job.family for job in jobs]
+    if file.changeovers:
+        _refuse_near_spellings([str(family) for family in families if family is not None])
     return {
         "times": list(zip(*(stage.times for stage in stages), strict=True)),
         "job_names": _names([job.name for job in jobs], ""),
@@ -113,6 +117,17 @@ def shop_file_fields(text: str) -> dict[str, Any]:
         "deteriorating": file.deteriorating,
         "description": f"{counted(count, 'job')} × {counted(len(stages), 'stage')}, a shop file",
     }
+
+
+def _refuse_near_spellings(families: list[str]) -> None:
+    """A slip of the pen would cost a changeover."""
+    spellings: dict[str, str] = {}
+    for family in families:
+        if (first := spellings.setdefault(folded(family), family)) != family:
+            raise InputError(
+                f"jobs: the families {quoted(first)} and {quoted(family)} differ only in how they "
+                "are typed. Spell them alike, or give one another name."
+            )
 
 
 def dump_shop(shop: Shop) -> str:
