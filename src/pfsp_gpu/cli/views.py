@@ -4,6 +4,7 @@ import json
 import math
 import re
 import shutil
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
@@ -59,7 +60,9 @@ def _is_benchmark(shop: Shop) -> bool:
 
 
 def _what_was_read(shop: Shop) -> str:
-    return printable(f"{shop.name}: {shop.description}")
+    """One line for a program, but a terminal would break that in mid-word."""
+    line = printable(f"{shop.name}: {shop.description}")
+    return _wrapped(line.split(" "), indent=0) if sys.stdout and sys.stdout.isatty() else line
 
 
 def _title(shop: Shop) -> str:
@@ -185,9 +188,9 @@ def _as_typed(names: Sequence[str]) -> list[str]:
     return [printable(word) + comma for word in words[:-1]] + [printable(words[-1])]
 
 
-def _wrapped(words: Sequence[str]) -> str:
+def _wrapped(words: Sequence[str], indent: int = _LABEL_WIDTH) -> str:
     """Lines that fit beside a label, broken only between these words."""
-    room = shutil.get_terminal_size().columns - _LABEL_WIDTH
+    room = shutil.get_terminal_size().columns - indent
     lines = [words[0]]
     for word in words[1:]:
         if cell_len(lines[-1]) + 1 + cell_len(word) > room:
