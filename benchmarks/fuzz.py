@@ -33,7 +33,7 @@ OPTIONS = [{}, {}, {}, {"rows": "jobs"}, {"rows": "machines"}, {"begins": "2027-
 
 def damaged(data: bytes, others: list[bytes], dice: random.Random) -> bytes:
     """A few changes to its lines, words or bytes. In an archive, mostly to one of the parts."""
-    if data.startswith(b"PK") and dice.random() < 0.9:
+    if zipfile.is_zipfile(io.BytesIO(data)) and dice.random() < 0.9:
         packed = io.BytesIO()
         with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed, "w") as new:
             chosen = dice.choice([name for name in old.namelist() if name.endswith(".xml")])

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pfsp_gpu import InputError, read, read_all
+from pfsp_gpu.formats.words import _entries_for
 
 LANGUAGES = [  # an encoding, and the words for job, machine, time, total and due date
     ("utf-8", "Job", "Machine", "Time", "Total", "Due date"),
@@ -108,3 +109,9 @@ def test_no_bytes_crash_a_reader(path, noise, seed, cut, rows):
         path.write_bytes(data)
         with suppress(InputError):
             assert all(shop.jobs > 0 for shop in read_all(path, rows=rows))
+
+
+def test_a_file_that_is_one_long_word_is_refused(save):
+    with pytest.raises(InputError):
+        read(save(b"\xe8" * 90_000))
+    assert len(_entries_for("a" * 90_000)) < 100

@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache, lru_cache
 from importlib.resources import files
 
+_LONGEST_ENTRY = 40
 _CJK = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
 
 
@@ -72,7 +73,7 @@ def word_pattern() -> re.Pattern[str]:
 @lru_cache(maxsize=2**15)
 def _entries_for(word: str) -> tuple[str, ...]:
     """The entries that would cover a word, the closest first."""
-    cuts = range(len(word), 1, -1)
+    cuts = range(min(len(word), _LONGEST_ENTRY), 1, -1)
     return (word, *(word[:cut] + "*" for cut in cuts), *("*" + word[-cut:] for cut in cuts))
 
 
