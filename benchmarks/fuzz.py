@@ -46,7 +46,7 @@ def damaged(data: bytes, others: list[bytes], dice: random.Random) -> bytes:
         pieces, foreign = split(data) or [b""], split(dice.choice(others)) or [b""]
         at = dice.randrange(len(pieces))
         stop = at + dice.choice([0, 1, 1, 1, 2, 5, len(pieces)])
-        repeated = pieces[at:stop][:5] * dice.choice([2, 2, 3, 300])
+        repeated = [piece[:3000] for piece in pieces[at:stop][:5]] * dice.choice([2, 2, 3, 300])
         news = [], repeated, [dice.choice(ODDITIES)], [dice.choice(foreign)], [dice.randbytes(1)]
         pieces[at:stop] = dice.choices(news, [3, 2, 4, 4, 1])[0]
         data = b"".join(pieces)[:LONGEST]
