@@ -51,7 +51,8 @@ def test_in_a_plant_no_working_time_lies_between_the_steps_of_the_path():
         for before, after in pairwise(path):
             stage = shop.stage_names.index(after.stage)
             if after.setup_start > before.end:
-                assert shop.calendar.worked(stage, before.end, after.setup_start) == 0
+                worked, seconds = shop.calendar.hours[stage].worked, shop.calendar.unit_seconds
+                assert worked(after.setup_start * seconds) - worked(before.end * seconds) == 0
 
 
 @settings(max_examples=300)

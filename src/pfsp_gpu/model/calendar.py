@@ -7,7 +7,7 @@ the axis of every timetable, so hours that all machines share cost a search noth
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
 from fractions import Fraction
-from itertools import chain, takewhile
+from itertools import chain
 from typing import Any, NamedTuple
 
 from pfsp_gpu.model.dates import DAY, SECOND, UNITS, WEEK, as_moment, as_weekdays, time_of_day
@@ -91,21 +91,13 @@ class Calendar:
         last = self._plant.earliest(self._seconds(until))
         return [
             (self._in_units(self._plant.worked(closes)), self._date(closes), self._date(opens))
-            for closes, opens in takewhile(lambda gap: gap[0] < last, self._plant.gaps())
+            for closes, opens in self._plant.gaps(last)
         ]
 
     def stops(self, stage: int, until: Number | Fraction) -> list[tuple[Number, Number]]:
         """From when to when a stage is off, although the plant is open."""
-        hours, last = self.hours[stage], self._seconds(until)
-        gaps = takewhile(lambda gap: gap[0] < last, hours.gaps() if hours else ())
+        gaps = hours.gaps(self._seconds(until)) if (hours := self.hours[stage]) else ()
         return [(self._in_units(start), self._in_units(end)) for start, end in gaps]
-
-    def worked(self, stage: int, start: Number | Fraction, end: Number | Fraction) -> Number:
-        """For how long a stage works between two open times."""
-        first, last = self._seconds(start), self._seconds(end)
-        if hours := self.hours[stage]:
-            first, last = hours.worked(first), hours.worked(last)
-        return self._in_units(Fraction(round((last - first) * 10**6), 10**6))
 
     def check_load(self, stage: int, name: str, work: Fraction) -> None:
         """Refuse more work than a stage can do within the limit on dates."""
@@ -122,7 +114,7 @@ class Calendar:
         """Rounded, so that a float just past a closing time does not land on the next day."""
         return round(float(open_time) * self.unit_seconds, 6)
 
-    def _in_units(self, seconds: int | Fraction) -> Number:
+    def _in_units(self, seconds: int) -> Number:
         return to_number(Fraction(seconds, self.unit_seconds))
 
     def _date(self, seconds: float) -> datetime:

@@ -53,13 +53,15 @@ class Hours:
         """When work goes on, after that much is done."""
         return self._moment(work, max((work - self._irregular) // self.per_period, 0), bisect_right)
 
-    def gaps(self) -> Iterator[Span]:
-        """Every span without work, in sequence. There may be no end to them."""
+    def gaps(self, until: Any) -> Iterator[Span]:
+        """Every span without work that begins before this moment, in sequence."""
         lap = [(max(a, self.repeats_from), b) for a, b in self.spans if b > self.repeats_from]
         shifts = count(self.period, self.period) if self.per_period < self.period else ()
         later = ((start + shift, end + shift) for shift in shifts for start, end in lap)
         last = 0
         for start, end in chain(self.spans, later):
+            if last >= until:
+                return
             if start > last:
                 yield last, start
             last = end

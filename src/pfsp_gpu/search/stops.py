@@ -1,7 +1,6 @@
 """The times when a stage is off while others work, as kernels look them up."""
 
 from fractions import Fraction
-from itertools import takewhile
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -47,7 +46,7 @@ class Stops(NamedTuple):
         tables = [np.array(never)]
         by_hours: dict[Hours | None, NDArray[Any]] = {None: np.full(len(buckets), NO_STOPS)}
         for hours in dict.fromkeys(stage.hours for stage in ticks.stages if stage.hours):
-            gaps = takewhile(lambda gap: gap[0] < until, hours.gaps())
+            gaps = hours.gaps(until)
             units = [(a / ticks.per_unit, min(b, until) / ticks.per_unit) for a, b in gaps]
             spans = np.rint(np.reshape(units, (-1, 2)) * scale)
             by_hours[hours] = sum(map(len, tables)) + spans[:, 1].searchsorted(buckets, "right")
